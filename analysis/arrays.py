@@ -1,0 +1,142 @@
+"""Square arrays: pool every row and every column, then test where positive ones cross.
+
+If rows read positive and no column does, or the reverse, everyone in the positive lines is
+tested. Only a test error can cause that.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis import checks
+from analysis.assay import Assay, Tally
+from analysis.checks import Floats
+from analysis.counts import Counts
+from analysis.design import Design, Move, Outcome, screen, singly
+from analysis.series import any_positive, decay
+
+MAX_SIDE = 200
+
+
+def _binomials(trials: int, chance: float) -> Floats:
+    """Return the table whose entry (n, k) is the chance of k successes in n trials."""
+    table = np.zeros((trials + 1, trials + 1))
+    table[0, 0] = 1
+    for n in range(trials):
+        table[n + 1] = table[n] * (1 - chance)
+        table[n + 1, 1:] += table[n, :-1] * chance
+    return table
+
+
+@dataclass(frozen=True)
+class SquareArray(Design):
+    """A square array of `side` by `side` people, numbered row by row.
+
+    Parameters
+    ----------
+    side : int
+        From 2 to 200.
+    master_pool : bool
+        Whether one pool of everyone is tested first.
+
+    Examples
+    --------
+    >>> round(SquareArray(10).expected_tests(0.01), 3)
+    21.74
+    >>> round(SquareArray(10, master_pool=True).expected_tests(0.01), 3)
+    15.42
+    """
+
+    side: int
+    master_pool: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "side", checks.count("side", self.side, 2))
+        object.__setattr__(self, "master_pool", checks.flag("master_pool", self.master_pool))
+        checks.within("side", self.side, MAX_SIDE, "a square array")
+
+    @property
+    def population(self) -> int:
+        """The number of people."""
+        return self.side**2
+
+    def _open(self, first: int) -> Sequence[Move]:
+        n, people = self.side, range(first, first + self.population)
+
+        def crossings(results: Sequence[bool]) -> Outcome:
+            rows = [i for i in range(n) if results[i]]
+            columns = [j for j in range(n) if results[n + j]]
+            if not rows and not columns:
+                return Outcome(cleared=people)
+            suspects = [people[i * n + j] for i in rows or range(n) for j in columns or range(n)]
+            retest = singly(suspects, "The positive lines point to this person.")
+            return Outcome(cleared=sorted(set(people) - set(suspects)), moves=[retest])
+
+        pools = [people[i * n : (i + 1) * n] for i in range(n)] + [people[j::n] for j in range(n)]
+        lines = [Move(pools, "Pool every row and every column.", crossings)]
+        if self.master_pool:
+            return [screen(people, "Test the whole array as one pool.", lambda: lines)]
+        return lines
+
+    def _tally(self, p: float, assay: Assay) -> Tally:
+        n, se, sp = self.side, assay.sensitivity, assay.specificity
+        rest, whole = (float(any_positive(k, decay(p))) for k in (n - 1, n))
+        # For one person: their row or column reads positive, and another column reads negative.
+        own, quiet = assay.reads_positive(rest), 1 - assay.reads_positive(whole)
+        # Their row reads positive and the other columns negative, given that they are negative.
+        row_clean = ((1 - p) * (1 - own)) ** (n - 1)
+        row_alone = se * (quiet ** (n - 1) - row_clean) + (1 - sp) * row_clean
+        if_positive = se * se + 2 * se * (1 - se) * quiet ** (n - 1)
+        if_negative = own * own + 2 * (1 - own) * row_alone
+        tests = 2.0 * n
+        if self.master_pool:
+            others = float(any_positive(n * n - 1, decay(p)))
+            by_error = (1 - others) * ((1 - sp) ** 2 + 2 * (1 - sp) * sp**n)
+            if_positive *= se
+            if_negative = se * max(if_negative - by_error, 0.0) + (1 - sp) * by_error
+            tests = 1 + tests * assay.reads_positive(float(any_positive(n * n, decay(p))))
+        positives, negatives = n * n * p * if_positive, n * n * (1 - p) * if_negative
+        return Tally(tests + positives + negatives, se * positives, (1 - sp) * negatives)
+
+    def _true_lines(self, p: float) -> Floats:
+        """Return the chance of r rows and c columns that hold a positive, adding row by row."""
+        n, rate, fresh = self.side, decay(p), _binomials(self.side, p)
+        # A row that holds a positive takes the covered columns from c to c + k.
+        grow = np.zeros((n + 1, n + 1))
+        for c in range(n + 1):
+            grow[c, c:] = fresh[n - c, : n - c + 1]
+            grow[c, c] *= any_positive(c, rate)
+        chances = np.zeros((n + 1, n + 1))
+        chances[0, 0] = 1
+        for _ in range(n):
+            chances[1:] = chances[1:] * fresh[n, 0] + chances[:-1] @ grow
+            chances[0] *= fresh[n, 0]
+        return chances
+
+    def _endings(self, p: float, assay: Assay) -> tuple[float, Floats]:
+        """Return the chance of a negative master pool, and of each number of people retested."""
+        n, lines, stopped = self.side, self._true_lines(p), 0.0
+        if self.master_pool:
+            onward = np.full_like(lines, assay.sensitivity)
+            onward[0, 0] = 1 - assay.specificity
+            stopped, lines = float((lines * (1 - onward)).sum()), lines * onward
+        true, false = _binomials(n, assay.sensitivity), _binomials(n, 1 - assay.specificity)
+        reads = np.array([np.convolve(true[r], false[n - r])[: n + 1] for r in range(n + 1)])
+        spans = np.array([n, *range(1, n + 1)])
+        retested = np.outer(spans, spans)
+        retested[0, 0] = 0
+        mass = np.bincount(retested.ravel(), (reads.T @ lines @ reads).ravel())
+        return stopped, np.asarray(mass, dtype=np.float64)
+
+    def _tests(self, p: float, assay: Assay) -> Counts:
+        stopped, retested = self._endings(p, assay)
+        return Counts.of({1: stopped}) + Counts(2 * self.side + self.master_pool, retested)
+
+    def _rounds(self, p: float, assay: Assay) -> Counts:
+        stopped, retested = self._endings(p, assay)
+        onward = Counts.of({1: float(retested[0]), 2: float(retested[1:].sum())})
+        return Counts.of({1: stopped}) + onward.later(self.master_pool)
+
+    def _most_rounds(self) -> int:
+        return 2 + self.master_pool

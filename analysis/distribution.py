@@ -1,0 +1,102 @@
+"""Beyond the mean: exact distributions of the tests and rounds that a design needs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis import checks
+from analysis.assay import Assay
+from analysis.checks import Floats
+from analysis.design import Design, checked
+
+
+def count_distribution(
+    design: Design, prevalence: float, *, sensitivity: float = 1, specificity: float = 1
+) -> Floats:
+    """Return the array whose entry t is the probability that the design uses t tests.
+
+    Parameters
+    ----------
+    design : Design
+        For up to a million people. R1, and one group under S, may hold up to 10,000 people,
+        or 1,000 with test errors.
+    prevalence : float
+        The true prevalence.
+    sensitivity, specificity : float
+        Of one test. Errors are independent, given who is positive.
+
+    Returns
+    -------
+    ndarray
+        It ends where the probabilities fall below 1e-100 (1e-18 for S and R1 with errors).
+
+    Examples
+    --------
+    >>> from analysis import Partition
+    >>> count_distribution(Partition("D'", {2: 1}), 0.5).tolist()
+    [0.0, 0.25, 0.25, 0.5]
+    """
+    p = checks.probability("prevalence", prevalence)
+    return checked(design)._tests(p, Assay(sensitivity, specificity)).array()
+
+
+def round_distribution(
+    design: Design, prevalence: float, *, sensitivity: float = 1, specificity: float = 1
+) -> Floats:
+    """Return the array whose entry r is the probability that the design takes r rounds.
+
+    Tests that do not wait on one another's results share a round. D takes at most two rounds
+    and D′ three. Within one group of S, and throughout R1, each test waits for the one before.
+    The arguments are those of :func:`count_distribution`.
+
+    Examples
+    --------
+    >>> from analysis import Partition
+    >>> round_distribution(Partition("D", {2: 2}), 0.5).tolist()
+    [0.0, 0.0625, 0.9375]
+    """
+    p = checks.probability("prevalence", prevalence)
+    return checked(design)._rounds(p, Assay(sensitivity, specificity)).array()
+
+
+class Moments(NamedTuple):
+    """The mean and the variance of a count."""
+
+    mean: float
+    variance: float
+
+
+def _checked(distribution: ArrayLike) -> Floats:
+    mass = np.asarray(distribution, dtype=np.float64)
+    if mass.ndim != 1 or (mass < 0).any() or not abs(mass.sum() - 1) < 1e-9:
+        raise checks.refuse("distribution", distribution, "a list of probabilities that sum to 1")
+    return mass
+
+
+def moments(distribution: ArrayLike) -> Moments:
+    """Return the ``mean`` and ``variance`` of a distribution of tests or rounds.
+
+    Examples
+    --------
+    >>> moments([0, 0.5, 0, 0.5])
+    Moments(mean=2.0, variance=1.0)
+    """
+    mass = _checked(distribution)
+    values = np.arange(mass.size)
+    mean = float(values @ mass)
+    return Moments(mean, float((values - mean) ** 2 @ mass))
+
+
+def quantile(distribution: ArrayLike, level: float) -> int:
+    """Return the smallest count that is enough with probability `level` or more.
+
+    Examples
+    --------
+    >>> quantile([0, 0.9, 0, 0.1], 0.9), quantile([0, 0.9, 0, 0.1], 0.95)
+    (1, 3)
+    """
+    mass, short = _checked(distribution), 1 - checks.probability("level", level)
+    # Summing from the top keeps a small tail exact; the margin absorbs the rounding of 1 - level.
+    beyond = np.append(mass[::-1].cumsum()[::-1][1:], 0)
+    return int(np.argmax((beyond <= short * (1 + 1e-12)) & (mass > 0)))

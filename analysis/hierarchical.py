@@ -1,0 +1,158 @@
+"""Designs that split a positive pool into smaller pools, stage by stage.
+
+Every part of a positive pool is tested: nothing is inferred. A part of one person is not
+retested.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from analysis import checks, counts
+from analysis.assay import Assay, Tally
+from analysis.counts import Counts
+from analysis.design import Design, Move, screen, singly
+from analysis.series import all_negative, any_positive, decay
+
+MAX_POOL = 10_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Hierarchy(Design):
+    """One pool, with the parts to test if it is positive; with no parts, one person.
+
+    :func:`three_stage` and :func:`halving` build it.
+    """
+
+    _parts: tuple["Hierarchy", ...] = ()
+
+    @cached_property
+    def population(self) -> int:
+        """The number of people."""
+        return sum(part.population for part in self._parts) or 1
+
+    def __repr__(self) -> str:
+        return f"<Hierarchy of {self.population} people in {self._most_rounds()} stages>"
+
+    def _open(self, first: int) -> Sequence[Move]:
+        if not self._parts:
+            return [singly([first], "This part is one person: test them alone.")]
+
+        def split() -> list[Move]:
+            moves: list[Move] = []
+            start = first
+            for part in self._parts:
+                moves += part._open(start)
+                start += part.population
+            return moves
+
+        people = range(first, first + self.population)
+        return [screen(people, f"Pool these {len(people)}, and split them if positive.", split)]
+
+    def _tally(self, p: float, assay: Assay) -> Tally:
+        se, sp, rate = assay.sensitivity, assay.specificity, decay(p)
+
+        @cache
+        def below(node: Hierarchy, if_clean: float, depth: int) -> Tally:
+            """`if_clean` is the chance of reaching `node`, given that all in it are negative."""
+            if not node._parts:
+                reached = p * se**depth + (1 - p) * if_clean
+                return Tally(reached, p * se ** (depth + 1), (1 - p) * if_clean * (1 - sp))
+            dirty = float(any_positive(node.population, rate))
+            total = np.array([dirty * se**depth + (1 - dirty) * if_clean, 0, 0])
+            for part in node._parts:
+                others = float(any_positive(node.population - part.population, rate))
+                onward = others * se ** (depth + 1) + (1 - others) * if_clean * (1 - sp)
+                total += below(part, onward, depth + 1)
+            return Tally(*total.tolist())
+
+        return below(self, 1.0, 0)
+
+    def _distribution(self, combine: counts.Combine, p: float, assay: Assay) -> Counts:
+        se, sp = assay.sensitivity, assay.specificity
+
+        @cache
+        def joint(node: Hierarchy) -> tuple[Counts, Counts]:
+            """Return the count jointly with all in `node` being negative, and with the rest."""
+            size, rate = node.population, decay(p)
+            stop_clean = Counts.of({1: float(all_negative(size, rate))})
+            stop_dirty = Counts.of({1: float(any_positive(size, rate))})
+            if not node._parts:
+                return stop_clean, stop_dirty
+            clean, dirty = joint(node._parts[0])
+            for part_clean, part_dirty in map(joint, node._parts[1:]):
+                dirty = combine(dirty, part_clean + part_dirty) + combine(clean, part_dirty)
+                clean = combine(clean, part_clean)
+            return (
+                stop_clean * sp + clean.later() * (1 - sp),
+                stop_dirty * (1 - se) + dirty.later() * se,
+            )
+
+        clean, dirty = joint(self)
+        return clean + dirty
+
+    def _tests(self, p: float, assay: Assay) -> Counts:
+        return self._distribution(counts.total, p, assay)
+
+    def _rounds(self, p: float, assay: Assay) -> Counts:
+        return self._distribution(counts.longest, p, assay)
+
+    def _most_rounds(self) -> int:
+        return 1 + max((part._most_rounds() for part in set(self._parts)), default=0)
+
+
+_PERSON = Hierarchy()
+
+
+@cache
+def _halved(size: int, stages: int) -> Hierarchy:
+    if size == 1:
+        return _PERSON
+    if stages == 2:
+        return Hierarchy((_PERSON,) * size)
+    return Hierarchy((_halved(size // 2, stages - 1), _halved(size - size // 2, stages - 1)))
+
+
+def three_stage(subpools: Sequence[int]) -> Hierarchy:
+    """Return the design that tests one pool, then its subpools, then their members.
+
+    Parameters
+    ----------
+    subpools : sequence of int
+        The sizes of two or more subpools, for up to 10,000 people in all.
+
+    Examples
+    --------
+    >>> round(three_stage([3, 3, 3]).expected_tests(0.01), 4)
+    1.5268
+    """
+    sizes = checks.sizes("subpools", subpools)
+    if sizes.ndim != 1 or sizes.size < 2:
+        raise checks.refuse("subpools", subpools, "a list of two or more sizes")
+    checks.within("the sum of subpools", int(sizes.sum()), MAX_POOL, "a hierarchical pool")
+    return Hierarchy(tuple(_halved(int(size), 2) for size in sizes))
+
+
+def halving(size: int, stages: int | None = None) -> Hierarchy:
+    """Return the design that halves each positive pool, and tests people singly at the end.
+
+    Parameters
+    ----------
+    size : int
+        People in the first pool, up to 10,000.
+    stages : int, optional
+        The most rounds, from 2. By default, halving goes on until single people remain.
+
+    Examples
+    --------
+    >>> round(halving(16, stages=4).expected_tests(0.01), 4)
+    2.2366
+    """
+    size = checks.count("size", size, 1)
+    checks.within("size", size, MAX_POOL, "a hierarchical pool")
+    enough = size.bit_length() + 1
+    return _halved(
+        size, enough if stages is None else min(checks.count("stages", stages, 2), enough)
+    )

@@ -1,0 +1,162 @@
+"""The best sizes for three-stage pooling, halving and square arrays, on a finite population.
+
+Sizes are chosen for perfect tests, among hierarchical pools of up to 1,000 people and arrays of
+up to 200 a side.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis import checks
+from analysis.arrays import MAX_SIDE, SquareArray
+from analysis.checks import Floats
+from analysis.design import Design, SideBySide
+from analysis.hierarchical import halving, three_stage
+from analysis.partition import balanced, cheapest_sizes, optimal_partition
+from analysis.series import any_positive, decay
+
+MAX_SEARCHED_POOL = 1_000
+
+
+@dataclass(frozen=True)
+class Blocks(SideBySide):
+    """Copies of smaller designs, run side by side. ``str`` describes them in words.
+
+    Attributes
+    ----------
+    blocks : tuple of (Design, int)
+        Each design with its number of copies, in the order of the people.
+    """
+
+    blocks: tuple[tuple[Design, int], ...]
+    _description: str
+
+    def __str__(self) -> str:
+        return self._description or "no groups"
+
+    def _parts(self) -> Sequence[tuple[Design, int]]:
+        return self.blocks
+
+
+def _prepare(population: int, prevalence: float, max_pool: int | None) -> tuple[int, Floats]:
+    """Check the arguments; return the population, and 1 - q**k for each allowed k from 0."""
+    n, p = checks.count("population", population), checks.probability("prevalence", prevalence)
+    largest = max(min(n, checks.pool_limit(max_pool), MAX_SEARCHED_POOL), 1)
+    return n, any_positive(np.arange(largest + 1), decay(p))
+
+
+def _cover(costs: Floats, population: int, build: Callable[[int], tuple[Design, str]]) -> Blocks:
+    chosen = [(build(k), k, n) for k, n in sorted(cheapest_sizes(costs, population).items())]
+    words = ", ".join(f"{copies:,}×{size}{detail}" for (_, detail), size, copies in chosen)
+    return Blocks(tuple((design, copies) for (design, _), _, copies in chosen), words)
+
+
+def optimal_three_stage(
+    population: int, prevalence: float, *, max_pool: int | None = None
+) -> Blocks:
+    """Return the cheapest cover of a population by pools with at most three stages.
+
+    A pool of k costs 1, plus 1 - q**k for each subpool, plus j (1 - q**j) for each subpool of
+    j > 1. That is Dorfman's partition problem with a cheaper first test, so the subpools are
+    balanced around their best size, with up to two people alone, or are all single people.
+
+    Examples
+    --------
+    >>> print(optimal_three_stage(100, 0.01))
+    4×25 (split 5×5)
+    """
+    n, dirty = _prepare(population, prevalence, max_pool)
+    k = np.arange(1, dirty.size)
+    retests = np.append(np.arange(dirty.size) * dirty, np.inf)
+    retests[1] = 0
+    per_person = (dirty[1:, None] + retests[2:-1]) / k[1:]
+    best_part = 2 + per_person.argmin(axis=1) if k.size > 1 else 2
+    costs = np.where(k > 1, 1 + k * dirty[1:], 1.0)
+    singles, pools = k.copy(), np.zeros_like(k)
+    for alone in range(3):
+        rest = np.maximum(k - alone, 0)
+        for parts in np.maximum([-(-rest // best_part), rest // best_part], 1):
+            size, larger = np.divmod(rest, parts)
+            total = 1 + (parts + alone) * dirty[1:] + (parts - larger) * retests[size]
+            total += larger * retests[np.minimum(size + 1, k.size)]
+            better = (total < costs) & (rest > 1) & (parts + alone > 1)
+            costs[better], singles[better], pools[better] = total[better], alone, parts[better]
+
+    def build(size: int) -> tuple[Design, str]:
+        alone, parts = int(singles[size - 1]), int(pools[size - 1])
+        if not parts:
+            return halving(size, 2), ""
+        split = balanced(size - alone, parts) + Counter({1: alone})
+        words = " + ".join(f"{copies}×{part}" for part, copies in sorted(split.items()))
+        return three_stage(sorted(split.elements())), f" (split {words})"
+
+    return _cover(costs, n, build)
+
+
+def optimal_halving(
+    population: int, prevalence: float, *, stages: int | None = None, max_pool: int | None = None
+) -> Blocks:
+    """Return the cheapest cover of a population by halving pools with at most `stages` stages.
+
+    Each pool takes the number of stages that is best for it, which is seldom the most possible.
+
+    Examples
+    --------
+    >>> print(optimal_halving(96, 0.01, stages=4))
+    1×16 (4 stages), 4×20 (4 stages)
+    """
+    n, dirty = _prepare(population, prevalence, max_pool)
+    k = np.arange(dirty.size)
+    most = max(dirty.size.bit_length() + 1, 2)
+    if stages is not None:
+        most = min(most, checks.count("stages", stages, 2))
+    # The tests below a pool, with two stages, with three, and so on.
+    below = [np.where(k > 1, k * dirty, 0)]
+    for _ in range(2, most):
+        below.append(np.where(k > 1, 2 * dirty + below[-1][k // 2] + below[-1][k - k // 2], 0))
+    depths = 2 + np.argmin(below, axis=0)
+
+    def build(size: int) -> tuple[Design, str]:
+        depth = int(depths[size])
+        return halving(size, depth), f" ({depth} stages)" if size > 1 else ""
+
+    return _cover(1 + np.min(below, axis=0)[1:], n, build)
+
+
+def optimal_array(
+    population: int, prevalence: float, *, master_pool: bool = False, max_pool: int | None = None
+) -> Blocks:
+    """Return the cheapest design that fills as many square arrays of one side as it can.
+
+    People left over get the best partition under D, which takes no more rounds. The population
+    must fill at least a 2 by 2 array, within `max_pool`.
+
+    Examples
+    --------
+    >>> print(optimal_array(96, 0.02))
+    1 array of 9 by 9, then D on 1×7, 1×8
+    """
+    n, p = checks.count("population", population, 4), checks.probability("prevalence", prevalence)
+    power = 2 if checks.flag("master_pool", master_pool) else 1
+    limit = checks.pool_limit(max_pool)
+    checks.count("max_pool", limit, 2**power)
+    options = []
+    for side in range(2, MAX_SIDE + 1):
+        if side * side > n or side**power > limit:
+            break
+        array, (copies, left) = SquareArray(side, master_pool), divmod(n, side * side)
+        options.append((copies * array._mean(p), side, array, copies, left))
+    best = (np.inf, 0, Blocks((), ""))
+    for cost, side, array, copies, left in sorted(options):
+        if cost > best[0]:
+            break
+        words = f"{copies:,} array{'s' if copies > 1 else ''} of {side} by {side}"
+        design = Blocks(((array, copies),), words)
+        if left:
+            rest = optimal_partition("D", left, p, max_pool=max_pool)
+            design = Blocks((*design.blocks, (rest, 1)), f"{words}, then D on {rest}")
+        best = min(best, (design._mean(p), side, design))
+    return best[2]

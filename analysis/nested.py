@@ -1,0 +1,125 @@
+"""R1, the nested procedure with the fewest expected tests, as a design."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from analysis import checks, nested_solver, queue_counts
+from analysis.assay import Assay, Tally
+from analysis.counts import Counts
+from analysis.design import Design, Move
+from analysis.queue_rule import QueueRule
+
+MAX_STATES = 4_000_000
+
+
+@dataclass(frozen=True)
+class Nested(Design):
+    """The design R1. :func:`optimal_nested` builds it."""
+
+    _population: int
+    _prevalence: float
+    _limit: int
+    _infer_last: bool
+    _policy: nested_solver.Policy = field(compare=False)
+
+    @property
+    def population(self) -> int:
+        """The number of people."""
+        return self._population
+
+    def __repr__(self) -> str:
+        options = "" if self._limit == checks.MAX_POPULATION else f", max_pool={self._limit}"
+        options += "" if self._infer_last else ", infer_last=False"
+        return f"optimal_nested({self._population}, {self._prevalence!r}{options})"
+
+    def _checked(self, name: str, value: int, least: int) -> int:
+        number = checks.count(name, value, least)
+        if number > self._population:
+            raise checks.refuse(name, value, f"at most the population, {self._population:,}")
+        return number
+
+    def binomial_step(self, n: int) -> int:
+        """Return x_H(n): how many to pool when `n` people remain and nothing is known.
+
+        Examples
+        --------
+        >>> optimal_nested(100, 0.05).binomial_step(100)
+        14
+        """
+        return self._binomial_step(self._checked("n", n, 1))
+
+    def defective_step(self, m: int) -> int:
+        """Return x_G(m): how many to pool from `m` people known to include a positive.
+
+        Examples
+        --------
+        >>> optimal_nested(100, 0.05).defective_step(13)
+        5
+        """
+        m = self._checked("m", m, 2)
+        if m < len(self._policy.defective):
+            return self._policy.defective[m]
+        return self._unreached_splits[min(m, len(self._unreached_splits) - 1)]
+
+    def _binomial_step(self, n: int) -> int:
+        table = self._policy.binomial
+        return int(table[n]) if n < table.size else self._policy.steady
+
+    @cached_property
+    def _unreached_splits(self) -> list[int]:
+        """x_G for more suspects than the design's own pools ever hold."""
+        p = max(self._prevalence, checks.MIN_PREVALENCE)
+        largest = min(self._population, nested_solver.horizon(p))
+        return nested_solver.best_searches(largest, p, self._limit)[1]
+
+    @cached_property
+    def _rule(self) -> QueueRule:
+        split = self._policy.defective.__getitem__
+        return QueueRule(self._population, self._binomial_step, split, self._infer_last)
+
+    def _open(self, first: int) -> Sequence[Move]:
+        return self._rule.enter((self._population, 0), first + self._population).moves
+
+    def _mean(self, p: float) -> float:
+        return nested_solver.policy_cost(self._policy, self._population, p, self._infer_last)
+
+    def _tally(self, p: float, assay: Assay) -> Tally:
+        return queue_counts.tally(self._rule, p, assay)
+
+    def _tests(self, p: float, assay: Assay) -> Counts:
+        return queue_counts.distribution(self._rule, p, assay)
+
+    def _most_rounds(self) -> int:
+        return queue_counts.most_tests(self._rule)
+
+
+def optimal_nested(
+    population: int, prevalence: float, *, max_pool: int | None = None, infer_last: bool = True
+) -> Nested:
+    """Return R1, the nested procedure with the fewest expected tests.
+
+    Parameters
+    ----------
+    population : int
+        Up to 10**12 at a prevalence of 1e-5 or more, and up to four million below that.
+    prevalence : float
+        0, or from 1e-12 to 1. At 0 the design is the one for 1e-12.
+    max_pool : int, optional
+        The largest pool allowed. The result is the best nested procedure under that cap.
+    infer_last : bool
+        With False the pools are the same, but a last suspect is tested and not inferred.
+
+    Examples
+    --------
+    >>> round(optimal_nested(13, 0.05).expected_tests(0.05), 3)
+    3.878
+    """
+    n, limit = checks.count("population", population), checks.pool_limit(max_pool)
+    prevalence = checks.probability("prevalence", prevalence)
+    checks.resolvable(prevalence)
+    infer_last = checks.flag("infer_last", infer_last)
+    p, rare = max(prevalence, checks.MIN_PREVALENCE), nested_solver.HORIZON / MAX_STATES
+    if p < rare:
+        checks.within("population", n, MAX_STATES, f"R1 at a prevalence below {rare:g}")
+    return Nested(n, prevalence, limit, infer_last, nested_solver.solve(n, p, limit))

@@ -1,0 +1,182 @@
+r"""The cheapest way to cut a finite population into groups.
+
+The paper's dynamic programme takes :math:`N^2` steps. `optimal_partition` compares at most
+seven partitions, whatever :math:`N` is, for these reasons.
+
+1. The cost :math:`h(k)` of a group is convex over the sizes that matter. For S that is every
+   size (Result 4). For D and D′ it is every size from 2 until :math:`q^k \approx e^{-2}`, and
+   a larger group costs more than its two halves or than its members tested singly. So the
+   pools of a best partition differ in size by at most one.
+2. The cost of :math:`J` such pools is :math:`J\,h(N/J)`, with :math:`h` interpolated linearly.
+   That is convex in :math:`J` and least at :math:`N/k^*`, so :math:`J` is one of the two
+   nearest whole numbers that respect the cap on pools. This is Result 5.
+3. Under D a group of one costs 1 and not :math:`1 + p`, which breaks the convexity. So people
+   tested alone are counted separately. Where pooling pays at all, a pool of three (or two,
+   under a cap of two) beats as many single tests, so there are at most two such people.
+"""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from analysis import checks
+from analysis.checks import Floats
+from analysis.group_size import best_size, optimal_group_size
+from analysis.groups import Partition
+from analysis.procedures import Procedure, group_cost
+
+MAX_PROGRAMME = 20_000
+_ROUNDING = 4 * np.finfo(np.float64).eps
+
+
+def balanced(population: int, groups: int) -> Counter[int]:
+    """Cut `population` into `groups` groups whose sizes differ by at most one (Appendix F).
+
+    Examples
+    --------
+    >>> dict(balanced(13, 3))
+    {4: 2, 5: 1}
+    """
+    size, larger = divmod(population, groups)
+    return +Counter({size: groups - larger, size + 1: larger})
+
+
+def _two_balanced(population: int, size: int) -> list[Counter[int]]:
+    """Return the balanced partitions with just enough groups of `size`, and with one fewer."""
+    fewer, more = population // size, -(-population // size)
+    return [balanced(population, groups) for groups in sorted({fewer, more} - {0})]
+
+
+def _cheapest(procedure: Procedure, candidates: list[Counter[int]], p: float) -> Counter[int]:
+    """Compare partitions by the groups in which they differ, so a large N hides nothing."""
+    sizes = sorted({size for groups in candidates for size in groups})
+    cost = dict(zip(sizes, group_cost(procedure, sizes, p).tolist(), strict=True))
+    best, *others = sorted(candidates, key=lambda groups: sorted(groups.items(), reverse=True))
+    for groups in others:
+        change = [(groups[size] - best[size]) * cost[size] for size in sizes]
+        if sum(change) < -_ROUNDING * sum(map(abs, change)):
+            best = groups
+    return best
+
+
+def optimal_partition(
+    procedure: str, population: int, prevalence: float, *, max_pool: int | None = None
+) -> Partition:
+    """Return the partition with the fewest expected tests, in time independent of its size.
+
+    Parameters
+    ----------
+    procedure : str or Procedure
+        ``"D"``, ``"D'"`` or ``"S"``.
+    population : int
+        From 0 to 10**12.
+    prevalence : float
+        0, or from 1e-12 to 1.
+    max_pool : int, optional
+        The largest pool allowed.
+
+    Returns
+    -------
+    Partition
+        Of partitions that cost the same, the one with the smaller pools.
+
+    Examples
+    --------
+    >>> optimal_partition("S", 13, 0.05)
+    Partition('S', {6: 1, 7: 1})
+    >>> optimal_partition("D", 100, 0.3).groups
+    {1: 1, 3: 33}
+    """
+    member, n = Procedure(procedure), checks.count("population", population)
+    p, limit = checks.probability("prevalence", prevalence), checks.pool_limit(max_pool)
+    checks.resolvable(p)
+    size = int(best_size(member, p, limit))
+    if size == 1 or n <= 1:
+        return Partition(member, {1: n})
+    candidates = [Counter({1: n})]
+    for alone in range(min(3, n) if member is Procedure.DORFMAN else 1):
+        candidates += [groups + Counter({1: alone}) for groups in _two_balanced(n - alone, size)]
+    allowed = [groups for groups in candidates if max(groups) <= limit]
+    return Partition(member, _cheapest(member, allowed, p))
+
+
+def result_5_candidates(procedure: str, population: int, prevalence: float) -> list[Partition]:
+    """Return the partitions that the paper's Result 5 compares, fewer groups first.
+
+    There is only one when k* divides the population (Result 3) or exceeds it.
+
+    Examples
+    --------
+    >>> [str(design) for design in result_5_candidates("D", 13, 0.05)]
+    ['1×6, 1×7', '2×4, 1×5']
+    """
+    n = checks.count("population", population, 1)
+    size = optimal_group_size(procedure, prevalence, max_pool=n if prevalence == 0 else None)
+    return [Partition(procedure, groups) for groups in _two_balanced(n, size)]
+
+
+def _programme(costs: Floats, population: int) -> Counter[int]:
+    """Run the paper's equation (6), where ``costs[k - 1]`` is the cost of a group of k."""
+    best, last = np.zeros(population + 1), [0] * (population + 1)
+    for n in range(1, population + 1):
+        totals: Any = costs[:n] + best[n - 1 :: -1][: costs.size]
+        best[n] = totals.min()
+        last[n] = 1 + int(np.argmax(totals <= best[n] * (1 + _ROUNDING)))
+    groups: Counter[int] = Counter()
+    while population:
+        groups[last[population]] += 1
+        population -= last[population]
+    return groups
+
+
+def partition_by_programme(
+    procedure: str, population: int, prevalence: float, *, max_pool: int | None = None
+) -> Partition:
+    """Return a best partition by the paper's dynamic programme, for up to 20,000 people.
+
+    Examples
+    --------
+    >>> partition_by_programme("D", 13, 0.05)
+    Partition('D', {4: 2, 5: 1})
+    """
+    member, n = Procedure(procedure), checks.count("population", population)
+    checks.within("population", n, MAX_PROGRAMME, "the dynamic programme")
+    sizes = np.arange(1, min(n, checks.pool_limit(max_pool)) + 1)
+    costs = group_cost(member, sizes, checks.probability("prevalence", prevalence))
+    return Partition(member, _programme(costs, n))
+
+
+def cheapest_sizes(costs: Floats, population: int) -> Counter[int]:
+    """Return a best partition for any costs, convex or not; ``costs[k - 1]`` is for size k.
+
+    Let b be the size with the least cost per person, and call what a group costs beyond that
+    rate its excess. Among any b groups some have a total size that b divides, and groups of b
+    can replace them. So fewer than b groups have another size, and only they need a search. A
+    size whose excess alone is more than that of a balanced partition is left out.
+    """
+    costs = costs[:population]
+    if not costs.size:
+        return Counter()
+    sizes = np.arange(1, costs.size + 1)
+    base = int(np.argmin(costs / sizes)) + 1
+    excess = np.maximum(costs - sizes * (costs[base - 1] / base), 0)
+    excess[base - 1] = 0
+    rival = balanced(population, -(-population // base))
+    ceiling = sum(excess[size - 1] * copies for size, copies in rival.items())
+    useful = sizes[excess <= ceiling].tolist()
+    whole = max(population // base - max(useful), 0)
+    left = population - whole * base
+    best, last = np.full(left + 1, np.inf), np.zeros(left + 1, dtype=np.int64)
+    best[0] = 0
+    for size in useful:
+        # Doubling the number of copies offered reaches every number of copies.
+        for copies in 2 ** np.arange((left // size).bit_length()):
+            offer = best[: -size * copies] + excess[size - 1] * copies
+            better = np.flatnonzero(offer < best[size * copies :] - 1e-13)
+            best[better + size * copies], last[better + size * copies] = offer[better], size
+    groups = Counter({base: whole})
+    while left:
+        groups[int(last[left])] += 1
+        left -= int(last[left])
+    return +groups

@@ -1,0 +1,180 @@
+r"""Pools for people whose risks differ.
+
+People are sorted by risk and the sorted list is cut into pools by dynamic programming. For D no
+other partition is better. For D′ and S one can be, because a pool may gain from one high-risk
+person in its last place.
+
+**The order in a pool.** D′ skips the last test with probability :math:`p_k \prod_{i<k} q_i`, so
+the highest risk goes last. With perfect tests S costs
+
+.. math:: 2k - 1 - (q_1 + \dots + q_{k-1}) - (q_{k-1} q_k + \dots + q_1 \cdots q_k),
+
+so all but the last person go in order of falling risk. Moving the last place from the person of
+the :math:`j`-th lowest risk to the next one up gains while the first :math:`j - 1` running
+products of the lowest risks' :math:`q` sum to less than 1. Wherever a pair is worth pooling,
+two of them already exceed 1, so the third-lowest risk goes last. The same orders are used
+with an imperfect test.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis import checks
+from analysis.assay import Assay
+from analysis.checks import Floats
+from analysis.group_errors import group_tally
+from analysis.procedures import Procedure
+
+MAX_PEOPLE = 50_000
+# Running products stop here: arithmetic on smaller floats is very slow on some processors.
+_FLOOR = 1e-280
+
+
+@dataclass(frozen=True)
+class RiskPartition:
+    """Who goes into which pool.
+
+    Attributes
+    ----------
+    pools : list of list of int
+        Indices into the risks, lowest-risk pool first, each in the order of retesting.
+    expected_tests : float
+        For everyone.
+    missed, false_flags : float
+        The expected numbers of positives cleared, and of negatives flagged.
+    """
+
+    pools: list[list[int]]
+    expected_tests: float
+    missed: float
+    false_flags: float
+
+
+def retest_order(procedure: Procedure, rising: list[int]) -> list[int]:
+    """Put the people of one pool, given by rising risk, in the order in which to retest them."""
+    if procedure is not Procedure.STERRETT:
+        return rising
+    last = min(2, len(rising) - 1)
+    return [*reversed(rising[:last] + rising[last + 1 :]), rising[last]]
+
+
+def _shrink(products: Floats, factor: float) -> None:
+    products *= factor
+    np.maximum(products, _FLOOR, out=products)
+
+
+def _dorfman_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Iterator[Floats]:
+    """Yield, for each person, the costs of the pools that end there, largest pool first."""
+    se, sp = assay.sensitivity, assay.specificity
+    sizes = np.arange(limit, 0, -1.0)
+    always, if_clean = 1 + se * sizes, (se + sp - 1) * sizes
+    # For each start: everyone so far is negative; reads negative; is and reads negative.
+    clean, silent, both = np.ones((3, risks.size))
+    for end, p in enumerate(risks.tolist()):
+        starts = slice(max(end + 1 - limit, 0), end + 1)
+        _shrink(clean[starts], 1 - p)
+        costs = (
+            always[starts.start - end - 1 :] - if_clean[starts.start - end - 1 :] * clean[starts]
+        )
+        if infer and assay.perfect and p < 1:
+            costs -= p / (1 - p) * clean[starts]
+        elif infer and not assay.perfect:
+            costs -= se * silent[starts] - (se + sp - 1) * (1 - p) * both[starts]
+            _shrink(silent[starts], 1 - assay.reads_positive(p))
+            _shrink(both[starts], (1 - p) * sp)
+        elif infer and end and risks[end - 1] < 1:
+            costs[:-1] -= np.cumprod(1 - risks[starts][-2::-1])[::-1]
+        costs[-1] = 1
+        yield costs
+
+
+def _sterrett_costs(risks: Floats, assay: Assay, limit: int) -> Iterator[Floats]:
+    """Yield the same for S. From the fourth on, each person joins a pool at its front.
+
+    This is `sterrett_tallies` for tests alone, run for every start at once.
+    """
+    se, sp = assay.sensitivity, assay.specificity
+    # What a pool of k true negatives saves; entry -k, to line up with the starts.
+    saving, search_clean, pooled_clean = np.zeros(max(limit, 3)), 0.0, 1.0
+    for k in range(2, saving.size + 1):
+        search_clean = 1 + (1 - sp) * pooled_clean + sp * search_clean
+        pooled_clean = 1 + (1 - sp) * search_clean
+        saving[-k] = (se + sp - 1) * search_clean
+    # For each start: the cost when pooled, the cost when searched, and the chance of no positive.
+    low, middle, high = (np.append(risks, [0, 0])[i : i + risks.size] for i in range(3))
+    reads_low, reads_middle = (se * r + (1 - sp) * (1 - r) for r in (low, middle))
+    pair = 1 + se * (1 + reads_low) - saving[-2] * (1 - low) * (1 - middle)
+    last_two = 1 + se * (1 + reads_low) - saving[-2] * (1 - low) * (1 - high)
+    search = 1 + reads_middle * last_two + (1 - reads_middle) * (1 + reads_low)
+    clean = (1 - low) * (1 - middle) * (1 - high)
+    pooled = 1 + se * search - saving[-3] * clean
+    for end, p in enumerate(risks.tolist()):
+        first = max(end + 1 - limit, 0)
+        if first < end - 2:
+            starts, reads = slice(first, end - 2), assay.reads_positive(p)
+            _shrink(clean[starts], 1 - p)
+            search[starts] += 1 + reads * (pooled[starts] - search[starts])
+            pooled[starts] = 1 + se * search[starts] - saving[first - end - 1 : -3] * clean[starts]
+        costs = np.concatenate([pooled[first : max(end - 1, first)], [pair[end - 1], 1.0]])
+        yield costs[first - end - 1 :]
+
+
+def optimal_risk_partition(
+    procedure: str,
+    risks: ArrayLike,
+    *,
+    max_pool: int | None = None,
+    sensitivity: float = 1,
+    specificity: float = 1,
+) -> RiskPartition:
+    """Return the cheapest way to cut people, sorted by risk, into pools.
+
+    That is the best of all partitions for D, but not always for D′ and S.
+
+    Parameters
+    ----------
+    procedure : str or Procedure
+        ``"D"``, ``"D'"`` or ``"S"``.
+    risks : array_like
+        Each person's chance of being positive, for up to 50,000 people.
+    max_pool : int, optional
+        The largest pool allowed. Set it when the sensitivity is below 1: the fewest tests may
+        otherwise come from a huge pool that misses most positives.
+    sensitivity, specificity : float
+        Of one test.
+
+    Examples
+    --------
+    >>> result = optimal_risk_partition("D", [0.4, 0.01, 0.02, 0.01])
+    >>> result.pools, round(result.expected_tests, 3)
+    ([[1, 3, 2], [0]], 2.119)
+    """
+    member, assay = Procedure(procedure), Assay(sensitivity, specificity)
+    chances = checks.probabilities("risks", risks)
+    if chances.ndim != 1:
+        raise checks.refuse("risks", risks, "a list with one number for each person")
+    checks.within("the number of risks", chances.size, MAX_PEOPLE, "a risk partition")
+    limit = max(min(checks.pool_limit(max_pool), chances.size), 1)
+    order = np.argsort(chances, kind="stable")
+    if member is Procedure.STERRETT:
+        columns = _sterrett_costs(chances[order], assay, limit)
+    else:
+        columns = _dorfman_costs(chances[order], assay, limit, member is not Procedure.DORFMAN)
+    best, sizes = np.zeros(chances.size + 1), [0]
+    for stop, costs in enumerate(columns, 1):
+        costs += best[stop - costs.size : stop]
+        best[stop] = costs.min()
+        sizes.append(costs.size - int((costs <= best[stop] * (1 + 1e-15)).nonzero()[0][-1]))
+    pools, stop = [], chances.size
+    while stop:
+        pools.append(retest_order(member, order[stop - sizes[stop] : stop].tolist()))
+        stop -= sizes[stop]
+    pools.reverse()
+    if assay.perfect:
+        return RiskPartition(pools, float(best[-1]), 0.0, 0.0)
+    tallies = (np.array(group_tally(member, chances[pool], assay, True)) for pool in pools)
+    tests, found, false_flags = sum(tallies, np.zeros(3)).tolist()
+    return RiskPartition(pools, tests, max(float(chances.sum()) - found, 0.0), false_flags)

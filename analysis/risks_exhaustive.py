@@ -1,0 +1,45 @@
+"""The best of all partitions of a few people, to measure what sorting by risk gives away."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis import checks
+from analysis.assay import Assay
+from analysis.group_errors import group_tally
+from analysis.procedures import Procedure
+from analysis.risks import RiskPartition, retest_order
+
+MAX_PEOPLE = 12
+
+
+def best_of_all_partitions(procedure: str, risks: ArrayLike) -> RiskPartition:
+    """Try every way of forming pools, with perfect tests, for up to 12 people.
+
+    Examples
+    --------
+    >>> best_of_all_partitions("S", [0.05, 0.05, 0.4, 0.4]).pools
+    [[0, 2], [1, 3]]
+    """
+    member, chances = Procedure(procedure), checks.probabilities("risks", risks)
+    checks.within("the number of risks", chances.size, MAX_PEOPLE, "a search of all partitions")
+    order = np.argsort(chances, kind="stable").tolist()
+
+    @cache
+    def pool(subset: int) -> tuple[float, list[int]]:
+        people = retest_order(member, [person for i, person in enumerate(order) if subset >> i & 1])
+        return group_tally(member, chances[people], Assay(), True).tests, people
+
+    @cache
+    def best(people: int) -> tuple[float, list[list[int]]]:
+        lowest, subset, options = people & -people, people, []
+        while subset:
+            if subset & lowest:
+                (cost, members), (rest, pools) = pool(subset), best(people ^ subset)
+                options.append((cost + rest, [members, *pools]))
+            subset = (subset - 1) & people
+        return min(options, default=(0.0, []))
+
+    tests, pools = best(2**chances.size - 1)
+    return RiskPartition(pools, tests, 0.0, 0.0)

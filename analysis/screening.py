@@ -1,0 +1,186 @@
+"""Run a design: step by step on real results, or at once on known statuses."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from analysis import checks
+from analysis.design import Design, Move, Outcome, Pool, checked
+
+MAX_PEOPLE = 10_000_000
+
+
+@dataclass(frozen=True)
+class Step:
+    """One test, and what it settled.
+
+    Attributes
+    ----------
+    pool : sequence of int
+        Who was in the pool.
+    positive : bool
+        The result.
+    round : int
+        The round in which the test ran, from 1.
+    reason : str
+        Why the design asked for this pool.
+    cleared, flagged : sequence of int
+        Who became known as negative, and as positive, by test or by inference.
+    """
+
+    pool: Pool
+    positive: bool
+    round: int
+    reason: str
+    cleared: Sequence[int]
+    flagged: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Replay:
+    """The record of a finished screening.
+
+    Attributes
+    ----------
+    tests, rounds : int
+        Tests used, and rounds waited when independent pools run side by side.
+    positives : list of int
+        Who was flagged, numbered from 0, in order.
+    steps : tuple of Step
+        Every test, in order.
+    """
+
+    tests: int
+    rounds: int
+    positives: list[int]
+    steps: tuple[Step, ...]
+
+
+class Screening:
+    """Step through a design with real samples: ask for the next pool, then record its result.
+
+    Parameters
+    ----------
+    design : Design
+        For at most ten million people.
+    results : iterable of bool, optional
+        Results already in hand, in order: a way to resume, or to take back a wrong entry.
+
+    Examples
+    --------
+    >>> from analysis import Partition
+    >>> bench = Screening(Partition("S", {3: 1}))
+    >>> list(bench.next_pool())
+    [0, 1, 2]
+    >>> for positive in (True, False, False):
+    ...     step = bench.record(positive)
+    >>> bench.done, bench.positives
+    (True, [2])
+    """
+
+    def __init__(self, design: Design, results: Iterable[bool] = ()) -> None:
+        checks.within("population", checked(design).population, MAX_PEOPLE, "running a design")
+        self._this_round: deque[Move] = deque(design._open(0))
+        self._next_round: deque[Move] = deque()
+        self._results: list[bool] = []
+        self._round = 1
+        self._steps: list[Step] = []
+        for positive in results:
+            self.record(positive)
+
+    @property
+    def done(self) -> bool:
+        """Whether everyone is classified."""
+        return not self._this_round
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The tests recorded so far."""
+        return tuple(self._steps)
+
+    @property
+    def positives(self) -> list[int]:
+        """Who has been flagged so far, in order."""
+        return sorted(person for step in self._steps for person in step.flagged)
+
+    def round_pools(self) -> list[Pool]:
+        """Return the pools that can be tested now, in the order in which to record them."""
+        return [pool for move in self._this_round for pool in move.pools][len(self._results) :]
+
+    def next_pool(self) -> Pool:
+        """Return the pool whose result is to be recorded next."""
+        if self.done:
+            raise ValueError("the screening is finished: there is no pool left to test")
+        return self._this_round[0].pools[len(self._results)]
+
+    def record(self, positive: bool) -> Step:
+        """Record the result of `next_pool`, and return what it settled."""
+        positive = checks.flag("positive", positive)
+        pool, move = self.next_pool(), self._this_round[0]
+        self._results.append(positive)
+        outcome = Outcome()
+        if len(self._results) == len(move.pools):
+            outcome = move.then(self._results)
+            self._results = []
+            self._this_round.popleft()
+            self._next_round.extend(outcome.moves)
+        cleared, flagged = outcome.cleared, outcome.flagged
+        if len(pool) == 1 and positive:
+            flagged = sorted({*pool, *flagged})
+        elif len(pool) == 1:
+            cleared = sorted({*pool, *cleared})
+        step = Step(pool, positive, self._round, move.reason, cleared, flagged)
+        self._steps.append(step)
+        if not self._this_round:
+            self._this_round, self._next_round = self._next_round, deque()
+            self._round += 1
+        return step
+
+
+def run(design: Design, test: Callable[[Pool], bool]) -> Replay:
+    """Run a design to its end, taking each result from `test`."""
+    bench = Screening(design)
+    while not bench.done:
+        bench.record(test(bench.next_pool()))
+    steps = bench.steps
+    return Replay(len(steps), steps[-1].round if steps else 0, bench.positives, steps)
+
+
+def perfect_test(statuses: Sequence[bool]) -> Callable[[Pool], bool]:
+    """Return a test that says whether a pool holds a positive."""
+    before = [0, *accumulate(statuses)]
+
+    def test(pool: Pool) -> bool:
+        if isinstance(pool, range) and pool.step == 1:
+            return before[pool.stop] > before[pool.start]
+        return any(statuses[person] for person in pool)
+
+    return test
+
+
+def replay(design: Design, statuses: Iterable[bool]) -> Replay:
+    """Run a design with perfect tests on people whose statuses are given.
+
+    Parameters
+    ----------
+    design : Design
+        The plan to follow.
+    statuses : iterable of bool
+        One for each person: True or 1 for a positive.
+
+    Examples
+    --------
+    >>> from analysis import Partition
+    >>> record = replay(Partition("D", {3: 2}), [0, 0, 0, 0, 1, 0])
+    >>> record.tests, record.rounds, record.positives
+    (5, 2, [4])
+    """
+    population = checked(design).population
+    checks.within("population", population, MAX_PEOPLE, "running a design")
+    if not isinstance(statuses, Iterable):
+        raise checks.refuse("statuses", statuses, "a sequence of True and False")
+    truth = [checks.flag("each of statuses", status) for status in statuses]
+    if len(truth) != population:
+        raise checks.refuse("the number of statuses", len(truth), f"{population}, one a person")
+    return run(design, perfect_test(truth))

@@ -1,0 +1,168 @@
+"""The best of all procedures, nested or not, by exhaustive search over states of knowledge.
+
+An outcome is a bit mask of who is positive. A state of knowledge is the set of outcomes that
+the results so far allow, held as a bit mask over outcomes. Five people have 8,666 such states;
+six have millions.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+from analysis import checks
+from analysis.assay import Assay, Tally
+from analysis.checks import Floats
+from analysis.counts import Counts
+from analysis.design import Design, Move, Outcome
+
+MAX_PEOPLE = 5
+
+
+def _members(mask: int) -> list[int]:
+    return [index for index in range(mask.bit_length()) if mask >> index & 1]
+
+
+def _chances(n: int, p: float) -> list[float]:
+    return [p ** mask.bit_count() * (1 - p) ** (n - mask.bit_count()) for mask in range(2**n)]
+
+
+@cache
+def _negative_under(n: int, pool: int) -> int:
+    """Return the outcomes under which `pool` is negative."""
+    return sum(1 << outcome for outcome in range(2**n) if not outcome & pool)
+
+
+def _search(n: int, p: float, limit: int) -> dict[int, int]:
+    """Return the best pool for every state of knowledge that needs one."""
+    chances = _chances(n, p)
+    choice: dict[int, int] = {}
+    pools = [
+        pool for pool in sorted(range(1, 2**n), key=int.bit_count) if pool.bit_count() <= limit
+    ]
+    splits = [(pool, _negative_under(n, pool)) for pool in pools]
+
+    @cache
+    def cost(state: int) -> float:
+        if state.bit_count() == 1:
+            return 0.0
+        best = np.inf
+        for pool, negative in splits:
+            if 0 != state & negative != state:
+                total = cost(state & negative) + cost(state & ~negative)
+                if total < best * (1 - 1e-15):
+                    best, choice[state] = total, pool
+        return best + sum(chances[outcome] for outcome in _members(state))
+
+    cost(2**2**n - 1)
+    return choice
+
+
+@dataclass(frozen=True, eq=False)
+class Unrestricted(Design):
+    """The best of all procedures for a few people. :func:`unrestricted_design` builds it."""
+
+    _population: int
+    _choice: dict[int, int] = field(repr=False)
+
+    @property
+    def population(self) -> int:
+        """The number of people."""
+        return self._population
+
+    def _known(self, state: int, status: int) -> set[int]:
+        outcomes = _members(state)
+        people = range(self._population)
+        return {i for i in people if all(outcome >> i & 1 == status for outcome in outcomes)}
+
+    def _split(self, state: int) -> tuple[int, int]:
+        negative = _negative_under(self._population, self._choice[state])
+        return state & negative, state & ~negative
+
+    def _moves(self, state: int, first: int) -> list[Move]:
+        if state not in self._choice:
+            return []
+
+        def then(results: Sequence[bool]) -> Outcome:
+            after = self._split(state)[results[0]]
+            cleared, flagged = (
+                sorted(first + i for i in self._known(after, status) - self._known(state, status))
+                for status in (0, 1)
+            )
+            return Outcome(cleared, flagged, self._moves(after, first))
+
+        pool = tuple(first + i for i in _members(self._choice[state]))
+        reason = f"{state.bit_count()} outcomes are still possible: this pool splits them best."
+        return [Move([pool], reason, then)]
+
+    def _open(self, first: int) -> Sequence[Move]:
+        return self._moves(2**2**self._population - 1, first)
+
+    def _endings(self, p: float, assay: Assay, visit: Callable[[int, int, Floats], None]) -> None:
+        """Call ``visit(verdict, tests, chance of each true outcome)`` at every leaf."""
+        outcomes = np.arange(2**self._population)
+
+        def descend(state: int, tests: int, chances: Floats) -> None:
+            if state not in self._choice:
+                visit(state.bit_length() - 1, tests, chances)
+                return
+            holds = outcomes & self._choice[state] > 0
+            positive = np.where(holds, assay.sensitivity, 1 - assay.specificity)
+            for after, chance in zip(self._split(state), (1 - positive, positive), strict=True):
+                descend(after, tests + 1, chances * chance)
+
+        descend(2**outcomes.size - 1, 0, np.array(_chances(self._population, p)))
+
+    def _tally(self, p: float, assay: Assay) -> Tally:
+        totals, outcomes = np.zeros(3), np.arange(2**self._population)
+
+        def visit(verdict: int, tests: int, chances: Floats) -> None:
+            found = np.bitwise_count(outcomes & verdict)
+            totals[:] += (
+                tests * chances.sum(),
+                found @ chances,
+                (verdict.bit_count() - found) @ chances,
+            )
+
+        self._endings(p, assay, visit)
+        return Tally(*totals.tolist())
+
+    def _tests(self, p: float, assay: Assay) -> Counts:
+        mass = np.zeros(2**self._population)
+        self._endings(p, assay, lambda _, tests, chances: np.add.at(mass, tests, chances.sum()))
+        return Counts(0, mass)
+
+    def _most_rounds(self) -> int:
+        return self._tests(0.5, Assay()).array().size - 1
+
+
+def unrestricted_design(
+    population: int, prevalence: float, *, max_pool: int | None = None
+) -> Unrestricted:
+    """Return the best of all procedures for up to five people, as a design.
+
+    :func:`decision_tree` gives its tree.
+
+    Examples
+    --------
+    >>> from analysis import decision_tree
+    >>> decision_tree(unrestricted_design(3, 0.05)).pool
+    (0, 1, 2)
+    """
+    n, p = checks.count("population", population), checks.probability("prevalence", prevalence)
+    checks.within("population", n, MAX_PEOPLE, "a search of all procedures")
+    return Unrestricted(n, _search(n, p, checks.pool_limit(max_pool)))
+
+
+def unrestricted_optimum(
+    population: int, prevalence: float, *, max_pool: int | None = None
+) -> float:
+    """Return the least expected number of tests of any procedure, for up to five people.
+
+    Examples
+    --------
+    >>> round(unrestricted_optimum(3, 0.05), 6)
+    1.307125
+    """
+    return unrestricted_design(population, prevalence, max_pool=max_pool).expected_tests(prevalence)
