@@ -9,8 +9,8 @@ A new search starts at the outset and after each positive, so under any policy
 :math:`H(N) = W(N) + p \sum_{j<N} W(j)`, and the policy that minimises every :math:`W` is R1.
 
 **Monotone splits.** A search is a binary tree over ordered leaves with weights
-:math:`p, pq, pq^2, \dots` The costs of best such trees obey the quadrangle inequality (Knuth;
-Yao), so adding a leaf at either end moves the best split towards that end or not at all. The
+:math:`p, pq, pq^2, \dots` The costs of best such trees obey the quadrangle inequality,
+so adding a leaf at either end moves the best split towards that end or not at all. The
 induction behind it only ever shortens a first pool, so it holds under a cap too. Dropping the
 first leaf just rescales the weights, which gives three facts:
 

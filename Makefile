@@ -1,0 +1,36 @@
+# Every target sets up .venv first, and again whenever the pinned packages change.
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+READY := .venv/.ready
+
+.PHONY: book pdf test lint quick refresh benchmark
+
+book: $(READY)
+	$(BIN)/python -m analysis book
+
+pdf: $(READY)
+	$(BIN)/python -m analysis book --pdf
+
+test: lint
+	$(BIN)/python -m pytest -n auto --dist loadscope
+
+lint: $(READY)
+	$(BIN)/python -m ruff check .
+	$(BIN)/python -m ruff format --check .
+	$(BIN)/python -m mypy
+
+quick: $(READY)
+	$(BIN)/python -m pytest -n auto -m "not slow"
+
+refresh: $(READY)
+	$(BIN)/python -m analysis.workflow.refresh
+
+benchmark: $(READY)
+	$(BIN)/python -m pip install --quiet -r tests/benchmarks/requirements.txt
+	$(BIN)/python -m tests.benchmarks
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

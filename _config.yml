@@ -1,0 +1,47 @@
+title: Nested Group Testing
+author: the nested-group-testing contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns:
+  [_build, ".*", "**/.ipynb_checkpoints", venv, analysis, dist, docs, runs, tests, README.md]
+
+execute:
+  # A cache would keep stale outputs when only the package has changed.
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: error
+
+bibtex_bibfiles: [book/references.bib]
+
+html:
+  extra_footer: >-
+    An independent companion to a paper by Yaakov Malinovsky and Paul S. Albert.
+    They did not write it and have not reviewed it.
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  config:
+    language: en
+    nb_execution_raise_on_error: true
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    myst_heading_anchors: 2
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    # Types are named in words, and there is no outside inventory to link them to.
+    nitpick_ignore_regex: [["py:(class|obj)", ".*"]]
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      # Without this the menu does not open on a phone, and search shows twice.
+      navbar_persistent: []

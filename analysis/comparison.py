@@ -1,0 +1,56 @@
+"""The paper's four procedures side by side, each at its best for one case."""
+
+from analysis.checks import TooLarge
+from analysis.design import Design
+from analysis.distribution import moments, round_distribution
+from analysis.groups import Partition
+from analysis.nested import Nested, optimal_nested
+from analysis.partition import optimal_partition
+
+FIXED_SIZE = ("D", "D'", "S")
+NAMES = (*FIXED_SIZE, "R1")
+
+
+def best_design(
+    name: str, population: int, prevalence: float, max_pool: int | None = None
+) -> Partition | Nested:
+    """Return the best design for one of D, D', S and R1."""
+    if name == "R1":
+        return optimal_nested(population, prevalence, max_pool=max_pool)
+    return optimal_partition(name, population, prevalence, max_pool=max_pool)
+
+
+def best_designs(
+    population: int, prevalence: float, max_pool: int | None = None
+) -> dict[str, Partition | Nested]:
+    """Return the best design for each of D, D', S and R1."""
+    return {name: best_design(name, population, prevalence, max_pool) for name in NAMES}
+
+
+def best_costs(population: int, prevalence: float, max_pool: int | None = None) -> dict[str, float]:
+    """Return the expected tests of each of `best_designs`.
+
+    Examples
+    --------
+    >>> {name: round(cost, 3) for name, cost in best_costs(13, 0.05).items()}
+    {'D': 5.615, "D'": 5.489, 'S': 4.685, 'R1': 3.878}
+    """
+    designs = best_designs(population, prevalence, max_pool)
+    return {name: design.expected_tests(prevalence) for name, design in designs.items()}
+
+
+def largest_pool(design: Partition | Nested) -> int:
+    """Return the most people that a design ever puts in one pool."""
+    if isinstance(design, Partition):
+        return max(design.groups, default=0)
+    return int(design._policy.binomial.max())
+
+
+def expected_rounds(design: Design, prevalence: float) -> float | None:
+    """Return the expected number of rounds, or None if the design is too large for that."""
+    if isinstance(design, Nested):
+        return design.expected_tests(prevalence)
+    try:
+        return moments(round_distribution(design, prevalence)).mean
+    except TooLarge:
+        return None

@@ -1,0 +1,1 @@
+"""Tables, figures and sentences for the book and the command line."""

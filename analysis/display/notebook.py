@@ -1,0 +1,53 @@
+"""What a chapter's cells call to put a sentence, a table or a figure on the page."""
+
+import inspect
+import io
+from base64 import b64encode
+from typing import Any
+
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from analysis.display import ledger_tables, plots
+from analysis.display.table import Table
+from analysis.paper import ledger
+from analysis.paper.tables import Values
+
+_DOTS_PER_INCH = 160
+
+
+def _publish(forms: dict[str, str], metadata: dict[str, Any] | None = None) -> None:
+    display(forms, metadata=metadata or {}, raw=True)  # type: ignore[no-untyped-call]
+
+
+def say(*sentences: str) -> None:
+    """Show a paragraph of Markdown whose numbers were just computed. Not for users' text."""
+    text = " ".join(inspect.cleandoc(sentence) for sentence in sentences if sentence)
+    _publish({"text/markdown": text, "text/plain": text})
+
+
+def show(item: Table | Figure) -> None:
+    """Show a table or a figure.
+
+    A figure's text form sums up the data in it, so nbval, which skips images, still checks it.
+    """
+    if isinstance(item, Table):
+        _publish(*item._repr_mimebundle_())
+        return
+    image = io.BytesIO()
+    item.savefig(image, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
+    forms = {"image/png": b64encode(image.getvalue()).decode(), "text/plain": plots.digest(item)}
+    _publish(forms, {"image/png": {"width": round(100 * item.get_figwidth())}})
+
+
+def compare_with_paper(values: Values, name: str) -> None:
+    """Show how `values` compare with what the paper prints, and fail on a mismatch.
+
+    Failing here is what keeps a mismatch out of the stored outputs and the built book.
+    """
+    entries = ledger.compare(values)
+    ledger.require_no_mismatch(entries)
+    say(ledger_tables.summary(entries))
+    if entries:
+        caption = "Each printed value beside its recomputed value"
+        show(ledger_tables.entries_table(entries, f"{name}_against_paper", caption, folded=True))

@@ -1,0 +1,96 @@
+"""The look of every figure: one colour and one line style for each procedure.
+
+The colours are Okabe and Ito's, which stay apart under colour blindness. Figures are drawn
+for a light page; the book's style sheet inverts their lightness for the dark theme.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, NamedTuple, ParamSpec
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+Arguments = ParamSpec("Arguments")
+
+INK, GREY, PALE = "#222222", "#6b6b6b", "#dcdcdc"
+POSITIVE, NEGATIVE = "#D55E00", "#56B4E9"
+WIDTH = 6.6
+
+
+class Look(NamedTuple):
+    """How one series is drawn."""
+
+    colour: str
+    line: Any
+    marker: str
+
+
+LOOKS = {
+    "D": Look("#D55E00", (0, (5, 2)), "s"),
+    "D'": Look("#E69F00", (0, (5, 1.5, 1, 1.5)), "D"),
+    "S": Look("#009E73", (0, (2, 1)), "^"),
+    "R1": Look("#0072B2", "-", "o"),
+    "best of all": Look("#CC79A7", (0, (8, 2)), "*"),
+    "Huffman": Look(GREY, (0, (4, 1, 1, 1, 1, 1)), "x"),
+    "entropy": Look(INK, (0, (1, 2)), "+"),
+    "individual": Look(GREY, (0, (1, 1)), "X"),
+    "three-stage": Look("#CC79A7", (0, (3, 3)), "v"),
+    "halving": Look("#56B4E9", (0, (6, 1)), "P"),
+    "array": Look(INK, (0, (3, 1, 1, 1)), "p"),
+    "array with master pool": Look(GREY, (0, (6, 3)), "h"),
+}
+_SPARE = [
+    Look(INK, "-", "o"),
+    Look("#CC79A7", (0, (5, 2)), "s"),
+    Look("#56B4E9", (0, (5, 1.5, 1, 1.5)), "^"),
+    Look(GREY, (0, (1, 1.5)), "D"),
+]
+
+_SETTINGS: Any = {
+    "font.size": 11.5,
+    "font.family": "DejaVu Sans",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.edgecolor": GREY,
+    "axes.titlesize": 11.5,
+    "axes.titlelocation": "left",
+    "grid.color": "#ebebeb",
+    "legend.frameon": False,
+    "legend.fontsize": 10.5,
+    "legend.handlelength": 2.6,
+    "legend.columnspacing": 1.4,
+    "lines.linewidth": 2,
+    "figure.facecolor": "white",
+}
+
+
+def look(name: str, position: int) -> Look:
+    """Return the look of a series. What follows a comma in its name makes it a paler variant."""
+    base, comma, _ = name.partition(",")
+    if base not in LOOKS:
+        return _SPARE[position % len(_SPARE)]
+    return LOOKS[base]._replace(colour=LOOKS[base].colour + "73") if comma else LOOKS[base]
+
+
+def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
+    """Draw with the book's settings, and leave the caller's own settings alone."""
+
+    @wraps(draw)
+    def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Figure:
+        with matplotlib.rc_context(_SETTINGS):
+            figure = draw(*args, **kwargs)
+            # Ticks are made at the first draw, and must get the same settings.
+            figure.draw_without_rendering()
+            return figure
+
+    return wrapper
+
+
+def canvas(height: float = 4.0) -> tuple[Figure, Axes]:
+    """Return a figure as wide as the text, with one pair of axes."""
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    return figure, figure.add_subplot()

@@ -1,0 +1,63 @@
+"""Numbers and names as the book writes them."""
+
+from collections.abc import Iterable, Sequence
+
+FULL_NAMES = {"D": "Dorfman", "D'": "modified Dorfman", "S": "Sterrett", "R1": "optimal nested"}
+
+
+def label(name: str) -> str:
+    """Write a procedure's name with a true prime."""
+    return name.replace("D'", "D′")
+
+
+def percent(share: float, digits: int = 3) -> str:
+    """Write a share as a percentage, never in exponent form.
+
+    Examples
+    --------
+    >>> percent(0.025), percent(1), percent(1e-8), percent(0.6789, 2)
+    ('2.5%', '100%', '0.000001%', '68%')
+    """
+    rounded = float(f"{100 * share:.{digits}g}") + 0.0
+    return f"{rounded:.12f}".rstrip("0").rstrip(".") + "%"
+
+
+def counted(number: int, one: str, many: str | None = None) -> str:
+    """Write a count with its noun.
+
+    Examples
+    --------
+    >>> counted(1, "test"), counted(1200, "person", "people")
+    ('1 test', '1,200 people')
+    """
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def people(number: int) -> str:
+    """Write a number of people."""
+    return counted(number, "person", "people")
+
+
+def listed(items: Iterable[object]) -> str:
+    """Join items as in a sentence.
+
+    Examples
+    --------
+    >>> listed([1, 2, 3]), listed([])
+    ('1, 2 and 3', 'none')
+    """
+    *first, last = [str(item) for item in items] or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def numbered(pool: Sequence[int]) -> str:
+    """Write people as readers count them, from 1.
+
+    Examples
+    --------
+    >>> numbered(range(4)), numbered([0, 2])
+    ('1–4', '1, 3')
+    """
+    if len(pool) > 2 and pool[-1] - pool[0] == len(pool) - 1:
+        return f"{pool[0] + 1}–{pool[-1] + 1}"
+    return ", ".join(str(person + 1) for person in pool)

@@ -1,0 +1,1 @@
+"""Work with files and notebooks: read what users give, run chapters, build the book."""

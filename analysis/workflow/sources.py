@@ -1,0 +1,13 @@
+"""Where the book's sources are: inside an installed wheel, or around a checkout's package."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+#: The folder with ``_config.yml``, ``_toc.yml`` and ``book``.
+ROOT = _PACKAGE / "_sources" if (_PACKAGE / "_sources").is_dir() else _PACKAGE.parent
+BOOK = ROOT / "book"
+
+
+class Failure(Exception):
+    """Work that was validly asked for did not succeed."""

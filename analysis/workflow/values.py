@@ -1,0 +1,163 @@
+"""Read single values as people type them. Every command and chapter reads through here.
+
+A refusal is a ``ValueError`` that quotes the value and says what to write; the caller adds
+where the value came from.
+"""
+
+import re
+import reprlib
+import unicodedata
+from collections.abc import Callable
+from decimal import Decimal
+from typing import TypeVar
+
+from analysis.checks import MAX_POPULATION
+
+Item = TypeVar("Item")
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?")
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[ ,.'_])\d{3}((?P=mark)\d{3})*(?P<zeros>[.,]0+)?")
+_LAKH = re.compile(r"[1-9]\d?(,\d\d)+,\d{3}")
+_RATIO = re.compile(r"(.+?) ?(?:/|in|per|out of) ?(.+)")
+_UNITS = {"%": 100, "percent": 100, "per cent": 100, "‰": 1000}
+_MOST_ITEMS = 200
+
+
+def _cleaned(value: object) -> str:
+    text = unicodedata.normalize("NFKC", str(value)).lower()
+    text = text.translate({0x2212: "-", 0x2044: "/", 0x2019: "'", 0x200B: "", 0xFEFF: ""})
+    # A spreadsheet marks text with a leading apostrophe, or as ="...".
+    text = re.sub(r"""^'|^="(.*)"$""", r"\1", " ".join(text.split()))
+    if not text:
+        raise ValueError("the value is empty")
+    return text
+
+
+def _quoted(value: object) -> str:
+    return reprlib.repr(str(value).strip())
+
+
+def _decimal(text: str) -> Decimal | None:
+    text = text.strip().replace(",", ".")
+    return Decimal(text) if _NUMBER.fullmatch(text) else None
+
+
+def _quantity(text: str, decimal_comma: bool) -> Decimal | None:
+    """Read a number that may have its thousands marked."""
+    if _LAKH.fullmatch(text):
+        return Decimal(text.replace(",", ""))
+    grouped = _GROUPED.fullmatch(text)
+    if not grouped or (grouped["zeros"] or " ")[0] == grouped["mark"] != " ":
+        return _decimal(text)
+    digits = text.removesuffix(grouped["zeros"] or "").replace(grouped["mark"], "")
+    if text.count(".") == 1 and grouped["mark"] == "." and not (decimal_comma or grouped["zeros"]):
+        raise ValueError(
+            f"{text!r} could be {digits} or {float(text):g}; write it without the point"
+        )
+    return Decimal(digits)
+
+
+def count(
+    value: object,
+    least: int = 1,
+    most: int = MAX_POPULATION,
+    *,
+    in_percent: bool = False,
+    decimal_comma: bool = False,
+) -> int:
+    """Read a whole number. With `decimal_comma`, a point before three digits marks thousands.
+
+    `in_percent` has no effect: it lets a sheet call every reader in the same way.
+
+    Examples
+    --------
+    >>> [count(text) for text in ("96.0", "10,000", "10 000", "1e6")]
+    [96, 10000, 10000, 1000000]
+    """
+    number = _quantity(_cleaned(value), decimal_comma)
+    if number is None or number != number.to_integral_value() or not least <= number <= most:
+        raise ValueError(f"{_quoted(value)} is not a whole number from {least:,} to {most:,}")
+    return int(number)
+
+
+def _share(text: str, in_percent: bool, decimal_comma: bool) -> Decimal | None:
+    for unit, whole in _UNITS.items():
+        if text.endswith(unit) or text.startswith(unit):
+            number = _decimal(text.replace(unit, "", 1))
+            return None if number is None else number / whole
+    if ratio := _RATIO.fullmatch(text):
+        part, total = _decimal(ratio[1]), _quantity(ratio[2], decimal_comma)
+        if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", ratio[1]):
+            part = _quantity(ratio[1], decimal_comma)
+        return part / total if part is not None and total and total > 0 else None
+    number = _decimal(text)
+    if number is not None and in_percent:
+        return number / 100
+    if number is not None and 1 < number <= 100:
+        raise ValueError(f"{text} is more than 1; did you mean {text}%?")
+    return number
+
+
+def share(
+    value: object,
+    least: float = 0.0,
+    most: float = 1.0,
+    *,
+    in_percent: bool = False,
+    decimal_comma: bool = False,
+) -> float:
+    """Read a prevalence or other probability. With `in_percent`, a bare number is a percentage.
+
+    Examples
+    --------
+    >>> {share(text) for text in ("0.025", "2.5%", "2,5 %", "1/40", "1 in 40", "2.5e-2")}
+    {0.025}
+    >>> share("5")
+    Traceback (most recent call last):
+    ValueError: 5 is more than 1; did you mean 5%?
+    """
+    number = _share(_cleaned(value), in_percent, decimal_comma)
+    if number is None:
+        raise ValueError(
+            f"{_quoted(value)} is not a probability; write it as 0.025, 2.5% or 1 in 40"
+        )
+    if not least <= float(number) <= most:
+        raise ValueError(f"{_quoted(value)} is not from {least:g} to {most:g}")
+    return float(number) + 0.0
+
+
+def several(value: object, read: Callable[[object], Item]) -> list[Item]:
+    """Read a list, in brackets or not, with semicolons or commas between its items.
+
+    Commas with no space after them separate items only if the text is not one value.
+
+    Examples
+    --------
+    >>> several("[0.01,0.02]", share), several("1%; 2,5%", share), several("0,5", share)
+    ([0.01, 0.02], [0.01, 0.025], [0.5])
+    """
+    if isinstance(value, (list, tuple)):
+        parts = list(value)
+    else:
+        text = _cleaned(value)
+        bracketed = text[0] + text[-1] in ("[]", "()")
+        text = text[1:-1] if bracketed else text
+        separator = ";" if ";" in text else ", " if ", " in text else ","
+        if separator == "," and not bracketed and re.fullmatch(r"[^.,%]*,[^.,/]*", text):
+            separator = ";"
+        parts = [part.strip(" '\"") for part in text.split(separator) if part.strip()]
+    if not 1 <= len(parts) <= _MOST_ITEMS:
+        raise ValueError(f"a list must have from 1 to {_MOST_ITEMS} items; got {len(parts)}")
+    return [read(part) for part in parts]
+
+
+def is_blank(value: object) -> bool:
+    """Say whether a value stands for "not given"."""
+    return value is None or str(value).strip().lower() in ("", "none", "null", "na", "n/a", "-")
+
+
+def has_decimal_comma(text: str) -> bool:
+    """Say whether a cell can only be a number with a decimal comma."""
+    return bool(
+        re.fullmatch(r"0,\d+(e-?\d+)?|\d+,(\d{1,2}|\d{4,})(e-?\d+)?|\d+,\d+\s*%", text, re.I)
+    )
