@@ -1,7 +1,7 @@
 """The ``grouptest`` command.
 
-Each module here adds one subcommand with ``register``, and imports its heavy libraries only when
-it runs. Bad input exits with 2, and work that fails exits with 1.
+Each module here but `shared` is one subcommand, and imports its heavy libraries only when it
+runs. Bad input exits with 2, and work that fails exits with 1.
 """
 
 import argparse
@@ -9,13 +9,14 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import NoReturn
 
 from analysis import __version__
-from analysis.cli import book, verify
 from analysis.workflow.sources import Failure
 
-_COMMANDS = (book, verify)
+_COMMANDS = [found.name for found in iter_modules(__path__) if found.name != "shared"]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -28,9 +29,9 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="grouptest", description=about)
     parser.add_argument("--version", action="version", version=f"grouptest {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in _COMMANDS:
+    for name in _COMMANDS:
+        module = import_module(f"analysis.cli.{name}")
         summary = (module.__doc__ or "").splitlines()[0]
-        name = module.__name__.rpartition(".")[2]
         # An abbreviation that works today would break when a later release adds a flag.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         module.register(command)
