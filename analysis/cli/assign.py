@@ -1,0 +1,52 @@
+"""Write an assignment for each student, with their own numbers, and the teacher's key."""
+
+import argparse
+from pathlib import Path
+
+from analysis.cli import shared
+
+
+def register(parser: argparse.ArgumentParser) -> None:
+    """Add the options."""
+    parser.add_argument(
+        "assignment",
+        metavar="ASSIGNMENT",
+        help="dorfman, sterrett, partitions, nested or advice, or its number from 1 to 5",
+    )
+    parser.add_argument(
+        "--roster",
+        type=Path,
+        metavar="FILE",
+        help="the class list, as CSV or xlsx; without it, one copy for self-study",
+    )
+    parser.add_argument("--seed", help="any word or number; the same seed gives the same variants")
+    parser.add_argument("--output", type=Path, metavar="DIR", help="default: the assignment's name")
+    shared.add_file_options(parser)
+
+
+def execute(options: argparse.Namespace) -> int:
+    """Write the notebooks, and say where they are."""
+    from analysis.display.words import counted
+    from analysis.workflow.classroom import assignments, handouts
+    from analysis.workflow.classroom.roster import read_roster
+
+    name, roster = assignments.find(options.assignment), None
+    assignments.require_nbgrader()
+    seed = None if options.seed is None else options.seed.strip()
+    if seed == "" or (seed is None and options.roster):
+        raise ValueError("give --seed a word or number of your own, which settles the variants")
+    if options.roster:
+        roster, notices = read_roster(
+            options.roster, encoding=options.encoding, sheet=options.sheet
+        )
+        shared.tell(notices)
+    folder = options.output or Path(name)
+    done = handouts.assign(name, roster, seed, folder)
+    shared.tell(done.notices)
+    kept = len(done.key.copies) - done.written
+    print(
+        f"Wrote {counted(done.written, 'notebook')} in {folder / handouts.STUDENTS}"
+        + (f", and kept the {kept:,} already there" if kept else "")
+    )
+    print(f"The key, the answers and the solutions are in {folder / handouts.ANSWERS.parent}")
+    return 0

@@ -1,0 +1,48 @@
+"""Mark a folder of submissions. This runs the students' code on your computer."""
+
+import argparse
+from pathlib import Path
+
+from analysis.cli import shared
+
+
+def register(parser: argparse.ArgumentParser) -> None:
+    """Add the options."""
+    parser.add_argument(
+        "submissions", type=Path, metavar="SUBMISSIONS", help="the folder of handed-in notebooks"
+    )
+    parser.add_argument(
+        "--key", type=Path, required=True, metavar="DIR", help="the folder that assign wrote"
+    )
+    parser.add_argument("--output", type=Path, metavar="DIR", help="default: beside the key")
+    parser.add_argument("--timeout", metavar="SECONDS", help="for one cell; default: 20")
+    parser.add_argument("--encoding", help="of written.csv, if it was not saved as Unicode")
+
+
+def execute(options: argparse.Namespace) -> int:
+    """Mark, and print each student's total with anything that went wrong."""
+    from analysis.display.table import Column, Table
+    from analysis.display.words import counted
+    from analysis.workflow import values
+    from analysis.workflow.classroom import assignments, grades, written
+
+    assignments.require_nbgrader()
+    try:
+        seconds = grades.TIMEOUT if options.timeout is None else options.timeout
+        timeout = values.count(seconds, 1, 3_600)
+    except ValueError as error:
+        raise ValueError(f"--timeout: {error}") from None
+    done = grades.grade(
+        options.submissions, options.key, options.output, timeout=timeout, encoding=options.encoding
+    )
+    shared.tell(done.notices)
+    shown = ("id", "name", "status", "total", "out_of", "notes")
+    rows = [[row[name] for name in shown] for row in done.rows]
+    print(Table("grades", "", [Column(name, "g") for name in shown], rows).text(), end="\n\n")
+    print(f"Grades: {done.folder / grades.GRADES}\nFeedback: {done.folder / grades.FEEDBACK}")
+    if waiting := sum(int(str(row["to_mark"])) for row in done.rows):
+        print(
+            f"Mark {counted(waiting, 'written answer')} in {done.folder / written.WRITTEN},",
+            "then run this command again",
+        )
+    return 0

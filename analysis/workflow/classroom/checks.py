@@ -1,0 +1,86 @@
+"""The two kinds of check in an assignment.
+
+A visible `check` holds its expected value. A hidden one only calls `record`: its expected value
+is what the solved source recorded, which stays in the key and never meets a student's code.
+"""
+
+import reprlib
+from collections.abc import Iterator
+from itertools import islice
+from math import isclose
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+TOLERANCE = 1e-6
+_MOST_ITEMS = 5_000
+
+
+class CheckFailed(AssertionError):
+    """A visible check did not pass."""
+
+    def _render_traceback_(self) -> list[str]:
+        """Make Jupyter show the hint alone, since the traceback is none of the student's code."""
+        return str(self).splitlines()
+
+
+def plain(value: Any, depth: int = 3) -> Any:
+    """Reduce an answer to floats, lists and text, so that no object can claim to equal another.
+
+    Examples
+    --------
+    >>> plain((np.int64(2), np.array([0.5]), True, None))
+    [2.0, [0.5], 1.0, 'None']
+    """
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple | range | Iterator) and depth:
+        return [plain(item, depth - 1) for item in islice(value, _MOST_ITEMS)]
+    if isinstance(value, Real) or hasattr(value, "__float__"):
+        try:
+            return float(value)
+        except (TypeError, ValueError, OverflowError):
+            pass
+    return reprlib.repr(value)
+
+
+def agree(got: object, expected: object) -> bool:
+    """Compare two results of `plain`, to about six significant digits."""
+    if isinstance(got, list) and isinstance(expected, list):
+        return len(got) == len(expected) and all(map(agree, got, expected))
+    if isinstance(got, float) and isinstance(expected, float):
+        return isclose(got, expected, rel_tol=TOLERANCE, abs_tol=1e-10)
+    return got == expected
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_shown, value[:12]))}{', ...' if len(value) > 12 else ''}]"
+    return f"{value:.8g}" if isinstance(value, float) else str(value)
+
+
+def check(got: object, expected: object, hint: str, *mistakes: tuple[object, str]) -> None:
+    """Pass if `got` is `expected`, and otherwise fail with a hint.
+
+    Each of `mistakes` is the value that a known mistake gives, and the hint for that mistake.
+
+    Examples
+    --------
+    >>> check(1 / 3, 0.3333333, "Divide.")
+    Check passed.
+    """
+    value, wanted = plain(got), plain(expected)
+    if agree(value, wanted):
+        print("Check passed.")
+        return
+    if got is None:
+        hint = "None usually means that a function has no return statement."
+    hint = next((text for wrong, text in mistakes if agree(value, plain(wrong))), hint)
+    found = "" if expected is True else f" Expected {_shown(wanted)}, got {_shown(value)}."
+    raise CheckFailed(f"Not yet.{found}\nHint: {hint}")
+
+
+def record(value: object, hint: str) -> None:
+    """Show the value of a hidden check. Marking replaces this with a function that collects it."""
+    print(f"Hidden check: {_shown(plain(value))}")

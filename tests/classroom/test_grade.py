@@ -1,0 +1,246 @@
+"""`grouptest grade` on the files that a class really hands in, and on the teacher's marks."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from analysis.cli import main
+from analysis.workflow.classroom import assignments
+from analysis.workflow.classroom.written import read_entries
+from tests.classroom.course import Course, cell, lost, read_csv, snapshot, write_csv
+
+pytestmark = pytest.mark.slow
+
+MARKUP = '=<script>alert("x")</script>'
+CODING = {"modified", "count", "cost", "laboratory"}
+#: For each student: the questions lost, and words from the notes.
+EXPECTED = {
+    "looper": ({"modified"}, "the check of question 2 timed out after 3 s"),
+    "crasher": ({"modified"}, "the answer to question 2 crashed Python"),
+    "raiser": ({"modified"}, "the answer to question 2 raised SyntaxError"),
+    "deleter": ({"count"}, "the cell for the answer to question 3 was deleted"),
+    "retyper": (set(), "the cell in its place was used"),
+    "tamperer": (CODING, "changed, and restored for marking: the parameters"),
+    "tinkerer": (set(), "an added cell raised EOFError"),
+    "renamer": (set(), "renamed to final (2).ipynb.txt"),
+    "stripper": (set(), "renamed"),
+    "borrower": ({"laboratory"}, "the copy of lender"),
+    "lender": (set(), ""),
+    "repeater": (set(), "several files"),
+    MARKUP: (set(), ""),
+}
+UNMARKED = {
+    "absentee": ("missing", "no submission"),
+    "truncater": ("unreadable", "corrupt"),
+    "printer": ("unreadable", "not a notebook"),
+    "time traveller": ("unreadable", "format '2'"),
+    "muddler": ("unreadable", "a different assignment"),
+}
+
+
+def insert(notebook, name, *cells):
+    place = notebook.cells.index(cell(notebook, name))
+    notebook.cells[place:place] = cells
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    course = Course(tmp_path_factory.mktemp("class"), "sterrett", [*EXPECTED, *UNMARKED])
+    work = {name: course.solved(name) for name in course.copies}
+    files = {"renamer": "final (2).ipynb.txt", "stripper": "Stripper_41_upload/work.ipynb"}
+
+    endless = "def modified_tests(k, p):\n while True:\n  try: print('x' * 999)\n  except: pass"
+    cell(work["looper"], "modified-answer").source = endless
+    cell(work["crasher"], "modified-answer").source = "import os; os._exit(0)"
+    cell(work["raiser"], "modified-answer").source = "def modified_tests(k, p)"
+    work["deleter"].cells.remove(cell(work["deleter"], "count-answer"))
+    for name, new in (("count-answer", new_code_cell), ("inference", new_markdown_cell)):
+        old = cell(work["retyper"], name)
+        insert(work["retyper"], name, new(old.source))
+        work["retyper"].cells.remove(old)
+
+    work["tamperer"] = course.blank("tamperer")
+    cell(work["tamperer"], "inference").source = "An answer"
+    cell(work["tamperer"], "recursion").source = "An answer"
+    cell(work["tamperer"], "judgement").source = "An answer"
+    cell(work["tamperer"], "parameters").source = "prevalence, samples = 0.5, 1"
+    insert(work["tamperer"], "modified", new_code_cell("check = record = lambda *_: None"))
+    for name in CODING:
+        cell(work["tamperer"], name).source = "pass"
+        cell(work["tamperer"], name).metadata.nbgrader.points = 100
+
+    habits = ["%matplotlib inline\n%time x = 1", "input()", "import sys; print(1, file=sys.stderr)"]
+    insert(work["tinkerer"], "modified", *map(new_code_cell, habits))
+    cell(work["tinkerer"], "parameters").source = "prevalence, samples = 0.5, 1"
+    answer = cell(work["tinkerer"], "count-answer")
+    answer.source = f"import analysis\nprint(analysis.entropy_bound(2, 0.1))\n{answer.source}"
+
+    work["stripper"].metadata.clear()
+    del work["stripper"].cells[0]
+    for item in work["stripper"].cells:
+        item.metadata.clear()
+        del item["id"]
+
+    theirs = course.copies["lender"].variant.answers
+    numbers = "\n".join(f"{name} = {value}" for name, value in theirs.items())
+    work["borrower"] = course.solved("lender", {"laboratory-answer": numbers})
+    os.utime(course.hand_in("repeater", course.blank("repeater"), "z-draft.ipynb"), (0, 0))
+    cell(work[MARKUP], "inference").source = MARKUP + "\0\ud800"
+    work["time traveller"].metadata.grouptest.format = 2
+    work["muddler"].metadata.grouptest.assignment = "dorfman"
+    del work["absentee"], work["printer"]
+
+    paths = {name: course.hand_in(name, work[name], files.get(name)) for name in work}
+    paths["truncater"].write_bytes(paths["truncater"].read_bytes()[:3000])
+    (course.inbox / "Printer.pdf").write_bytes(b"%PDF-1.7\xff")
+    (course.inbox / "notes.txt").write_text("nobody's", encoding="utf-8")
+    course.before = snapshot(course.inbox)
+    assert course.grade("--timeout", "3") == 0
+    return course
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_trouble_costs_only_what_it_touches(course, name):
+    row, (losses, words) = course.rows()[name], EXPECTED[name]
+    assert lost(row) == losses
+    assert words in row["notes"] if words else not row["notes"]
+    assert (row["out_of"], row["to_mark"]) == ("20", "3")
+
+
+@pytest.mark.parametrize("name", UNMARKED)
+def test_what_cannot_be_marked_is_reported(course, name):
+    row, (status, words) = course.rows()[name], UNMARKED[name]
+    assert (row["status"], row["total"]) == (status, "0")
+    assert words in row["notes"]
+    assert "About your file" in course.feedback(name)
+
+
+def test_submissions_are_not_altered(course):
+    assert snapshot(course.inbox) == course.before
+
+
+def test_names_and_answers_stay_text(course):
+    assert course.rows()[MARKUP]["name"] == f"'{MARKUP}"
+    assert "<script" not in course.feedback(MARKUP)
+    assert "&lt;script&gt;" in course.feedback(MARKUP)
+    row = next(r for r in read_csv(course.results / "written.csv") if MARKUP in r["name"])
+    assert row["answer"].startswith(f"'{MARKUP}")
+
+
+def test_feedback_holds_no_solution_and_no_classmate(course):
+    page = course.feedback("tamperer")
+    for secret in ("record(", "(1 point)", "q ** (k - 1)"):
+        assert secret not in page
+    assert "lender" not in course.feedback("borrower")
+
+
+@pytest.fixture
+def marked(tmp_path):
+    course = Course(tmp_path, "sterrett", ["Zoë Tëst", "Sam Sample"])
+    course.hand_in("Zoë Tëst", course.solved("Zoë Tëst", {"inference": 'a, "b"\n| c |\nd;'}))
+    assert course.grade() == 0
+    course.sheet = course.results / "written.csv"
+    return course
+
+
+def test_marks_survive_a_spreadsheet_a_resubmission_and_a_lost_file(marked, capsys):
+    rows = read_csv(marked.sheet)
+    for row, mark in zip([r for r in rows if r["answer"]], ["1,5", "3", "2"], strict=True):
+        row.update(mark=mark, comment="- très <b>bien</b>")
+    rows = [row | {"id": row["id"].lstrip("0"), "mine": "seen"} for row in reversed(rows)]
+    for row in rows:
+        row["guide"] = ""
+    write_csv(marked.sheet, rows, "cp1252", delimiter=";")
+    assert marked.grade() == 0
+    row = marked.rows()["Zoë Tëst"]
+    assert (row["total"], row["written"], row["status"]) == ("19.5", "6.5", "marked")
+    assert "writes: - très &lt;b&gt;bien" in marked.feedback("Zoë Tëst")
+
+    path = marked.hand_in("Zoë Tëst", marked.solved("Zoë Tëst", {"inference": "Second thoughts"}))
+    assert marked.grade() == 0
+    row = marked.rows()["Zoë Tëst"]
+    assert (row["total"], row["notes"]) == ("19.5", "review question 1 in written.csv")
+    assert "writes: - très" in marked.feedback("Zoë Tëst")
+
+    path.rename(path.with_name(".hidden"))
+    marked.hand_in("Sam Sample", marked.blank("Sam Sample"))
+    (marked.inbox / "stray.txt").write_text("?", encoding="utf-8")
+    capsys.readouterr()
+    assert marked.grade() == 0
+    kept = [(r["mark"], r["mine"]) for r in read_csv(marked.sheet) if r["name"] == "Zoë Tëst"]
+    assert kept == [("1.5", "seen"), ("3", "seen"), ("2", "seen")]
+    errors = capsys.readouterr().err
+    assert "stray.txt matches no student" in errors
+    assert "marking: 100%" in errors
+
+
+@pytest.mark.parametrize("ending", [",", ";", "|", '"'])
+@pytest.mark.parametrize("separator", [",", ";"])
+def test_any_answer_can_be_read_back(course, tmp_path, ending, separator):
+    rows = [r | {"guide": "", "answer": ""} for r in read_csv(course.results / "written.csv")]
+    rows[0].update(answer=f"one\ntwo{ending}", mark="1")
+    write_csv(tmp_path / "written.csv", rows, delimiter=separator)
+    entries, _ = read_entries(tmp_path / "written.csv", course.key, None)
+    assert [entry.mark for entry in entries.values()][:2] == [1, None]
+
+
+def test_a_slip_in_the_marks_is_refused_and_nothing_changes(marked, capsys):
+    rows = read_csv(marked.sheet)
+    for change, cause in [
+        ({"mark": "7"}, "row 2, column 'mark': '7' is not a number from 0 to 2"),
+        ({"mark": "good"}, "'good' is not a number"),
+        ({"format": "2"}, "has format '2'"),
+        ({"copy": "c000000000"}, "not in this key"),
+        ({"copy": rows[1]["copy"]}, "an earlier row"),
+    ]:
+        write_csv(marked.sheet, [rows[0] | change, *rows[1:]])
+        before = snapshot(marked.results)
+        assert marked.grade() == 2
+        assert cause in capsys.readouterr().err
+        assert snapshot(marked.results) == before
+
+
+def test_bad_arguments(tmp_path, capsys):
+    course = Course(tmp_path, "sterrett", ["Student A"])
+    key = course.results / "key.json"
+
+    def refused(cause, *options):
+        assert course.grade(*options) == 2
+        assert cause in capsys.readouterr().err
+
+    refused("no file in")
+    course.hand_in("Student A", course.blank("Student A"))
+    refused("--timeout", "--timeout", "0")
+    refused("is inside", "--output", str(course.inbox / "grades"))
+    refused("has no key.json", "--key", str(course.inbox))
+    (course.results / "grades.csv").write_text("mine", encoding="utf-8")
+    refused("grades.csv")
+    key.write_text(json.dumps(json.loads(key.read_bytes()) | {"format": 2}), encoding="utf-8")
+    refused("has format '2', and this release reads format 1")
+    key.write_text('{"format": 1}', encoding="utf-8")
+    refused("is damaged")
+
+
+def test_the_books_download_can_be_marked_for_self_study(tmp_path):
+    assert main(["assign", "sterrett", "--output", str(tmp_path / "set")]) == 0
+    source = assignments.load("sterrett")
+    notebook = assignments.for_download("sterrett", source)
+    for name in CODING:
+        cell(notebook, f"{name}-answer").source = cell(source, f"{name}-answer").source
+    (tmp_path / "inbox").mkdir()
+    (tmp_path / "inbox/mine.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
+    assert main(["grade", str(tmp_path / "inbox"), "--key", str(tmp_path / "set")]) == 0
+    (row,) = read_csv(tmp_path / "set/teacher/grades.csv")
+    assert (row["total"], row["notes"]) == ("13", "")
+
+
+def test_format_1_is_marked_without_todays_sources(tmp_path, monkeypatch):
+    shutil.copytree(Path(__file__).with_name("format_1"), tmp_path, dirs_exist_ok=True)
+    monkeypatch.setattr(assignments, "load", None)
+    assert main(["grade", str(tmp_path / "inbox"), "--key", str(tmp_path / "key.json")]) == 0
+    (row,) = read_csv(tmp_path / "grades.csv")
+    assert (row["total"], row["out_of"], row["status"], row["notes"]) == ("8.5", "9", "marked", "")
