@@ -1,5 +1,6 @@
 """Time `grouptest grade` on a class of 30, from the start of the command to its end."""
 
+import io
 import subprocess
 import sys
 import tempfile
@@ -19,7 +20,7 @@ def seconds_to_mark(assignment, endless=False):
     """Mark solved notebooks; with `endless`, the first student's second answer never ends."""
     with tempfile.TemporaryDirectory() as folder:
         names = [f"Student {number}" for number in range(STUDENTS)]
-        with redirect_stdout(None):
+        with redirect_stdout(io.StringIO()):
             course = Course(Path(folder), assignment, names)
         for name in names:
             notebook = course.solved(name)

@@ -92,7 +92,7 @@ def test_self_study_is_the_books_copy(tmp_path):
         ("Last Name\tFirst Name\tUsername\nTëst\tZoë\tzt1\nTëst\tZoë\tzt1\n", ["Zoë Tëst (zt1)"]),
         ("OrgDefinedId,Last Name,First Name\n#0042,Tëst,Zoë\n", ["Zoë Tëst (0042)"]),
         ("Name;Vorname;Matrikelnummer\nTëst;Zoë;5\n", ["Zoë Tëst (5)"]),
-        ("Name\nSam Sample\n測試\nSam Sample\n", ["Sam Sample", "測試", "Sam Sample (2)"]),
+        ("Name\nSam Sample\n測試\nSam Sample\n---\n", ["Sam Sample", "測試", "Sam Sample (2)"]),
     ],
 )
 def test_exports_of_course_systems(tmp_path, roster, labels):

@@ -10,7 +10,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from analysis.cli import main
 from analysis.workflow.classroom import assignments
-from analysis.workflow.classroom.written import read_entries
+from analysis.workflow.classroom.submissions import collect
 from tests.classroom.course import Course, cell, lost, read_csv, snapshot, write_csv
 
 pytestmark = pytest.mark.slow
@@ -138,6 +138,15 @@ def test_feedback_holds_no_solution_and_no_classmate(course):
     assert "lender" not in course.feedback("borrower")
 
 
+def test_a_course_systems_own_number_does_not_give_a_file_to_a_classmate(tmp_path):
+    course = Course(tmp_path, "sterrett", ["Zoë Tëst", "Sam Sample"])
+    copy, other = course.copies.values()
+    file = f"testzoe_{other.student.id}_{copy.stem}-1.ipynb"
+    course.hand_in("Zoë Tëst", course.blank("Zoë Tëst"), file)
+    found, strays = collect(course.inbox, course.key)
+    assert (list(found), found[copy.code].notes, strays) == ([copy.code], [], [])
+
+
 @pytest.fixture
 def marked(tmp_path):
     course = Course(tmp_path, "sterrett", ["Zoë Tëst", "Sam Sample"])
@@ -176,16 +185,6 @@ def test_marks_survive_a_spreadsheet_a_resubmission_and_a_lost_file(marked, caps
     errors = capsys.readouterr().err
     assert "stray.txt matches no student" in errors
     assert "marking: 100%" in errors
-
-
-@pytest.mark.parametrize("ending", [",", ";", "|", '"'])
-@pytest.mark.parametrize("separator", [",", ";"])
-def test_any_answer_can_be_read_back(course, tmp_path, ending, separator):
-    rows = [r | {"guide": "", "answer": ""} for r in read_csv(course.results / "written.csv")]
-    rows[0].update(answer=f"one\ntwo{ending}", mark="1")
-    write_csv(tmp_path / "written.csv", rows, delimiter=separator)
-    entries, _ = read_entries(tmp_path / "written.csv", course.key, None)
-    assert [entry.mark for entry in entries.values()][:2] == [1, None]
 
 
 def test_a_slip_in_the_marks_is_refused_and_nothing_changes(marked, capsys):

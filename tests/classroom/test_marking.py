@@ -116,4 +116,6 @@ def test_calling_the_package_earns_nothing(course):
 def test_a_mistake_loses_its_own_questions_and_gets_its_hint(course):
     for i, (_, wrong, losses, hint) in enumerate(MISTAKES[course.key.assignment]):
         assert lost(course.rows()[f"mistake {i}"]) == set(losses.split()), wrong
-        assert escape(hint) in course.feedback(f"mistake {i}"), wrong
+        page = course.feedback(f"mistake {i}")
+        assert escape(hint) in page, wrong
+        assert "the result should be" not in page

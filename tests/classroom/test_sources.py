@@ -165,7 +165,7 @@ def test_check_picks_the_hint_for_the_mistake():
     for got, hint in [(2, "doubled"), (3, "general"), (None, "return"), (Agreeable(), "general")]:
         with pytest.raises(CheckFailed, match=hint):
             check(got, 1, "general", (2, "doubled"))
-    with pytest.raises(CheckFailed):
+    with pytest.raises(CheckFailed, match=r"float\('nan'\) should be 1, but is nan"):
         check(float("nan"), 1, "general")
 
 

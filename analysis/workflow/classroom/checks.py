@@ -4,8 +4,12 @@ A visible `check` holds its expected value. A hidden one only calls `record`: it
 is what the solved source recorded, which stays in the key and never meets a student's code.
 """
 
+import ast
+import inspect
+import linecache
 import reprlib
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from math import isclose
 from numbers import Real
@@ -60,6 +64,17 @@ def _shown(value: object) -> str:
     return f"{value:.8g}" if isinstance(value, float) else str(value)
 
 
+def _subject() -> str:
+    """Return the code of what the running check looks at, since its cell is folded away."""
+    caller = inspect.stack(0)[2]
+    with suppress(SyntaxError):
+        for node in ast.walk(ast.parse("".join(linecache.getlines(caller.filename)))):
+            match node:
+                case ast.Call(ast.Name("check"), [got, *_]) if node.lineno == caller.lineno:
+                    return ast.unparse(got)
+    return "the result"
+
+
 def check(got: object, expected: object, hint: str, *mistakes: tuple[object, str]) -> None:
     """Pass if `got` is `expected`, and otherwise fail with a hint.
 
@@ -77,8 +92,12 @@ def check(got: object, expected: object, hint: str, *mistakes: tuple[object, str
     if got is None:
         hint = "None usually means that a function has no return statement."
     hint = next((text for wrong, text in mistakes if agree(value, plain(wrong))), hint)
-    found = "" if expected is True else f" Expected {_shown(wanted)}, got {_shown(value)}."
-    raise CheckFailed(f"Not yet.{found}\nHint: {hint}")
+    found = (
+        ""
+        if expected is True
+        else f": {_subject()} should be {_shown(wanted)}, but is {_shown(value)}"
+    )
+    raise CheckFailed(f"Check failed{found}.\nHint: {hint}")
 
 
 def record(value: object, hint: str) -> None:

@@ -68,7 +68,7 @@ def _row(result: Marked, entries: written.Entries, key: Key) -> dict[str, object
     copy, scores = result.copy, result.scores
     notes = "; ".join(result.notes)
     # The teacher is told whose copy a student handed in. The feedback page gives only its code.
-    for other in key.copies:
+    for other in key.copies if "the copy " in notes else ():
         notes = notes.replace(f"the copy {other.code},", f"the copy of {other.student.label},")
     reviews = [
         f"review question {score.question.number} in {written.WRITTEN}"

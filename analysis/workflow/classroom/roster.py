@@ -76,7 +76,7 @@ def read_roster(
     for row in table.rows:
         student, place = _student(table, row), f"{table.name}, row {row.number}"
         from_canvas = plain_heading(student.name) in _NOT_STUDENTS and "Student" in table.headings
-        if not student.name or from_canvas:
+        if from_canvas or not plain_heading(student.label):
             notices.append(f"{place}: skipped, because it is not a student")
             continue
         if student.identity in found:

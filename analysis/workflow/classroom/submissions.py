@@ -126,6 +126,8 @@ def _owner(submission: Submission, key: Key, signs: dict[str, set[str]]) -> Copy
             for sign in spellings
         )
     ]
+    if coded and coded.code in named:
+        return coded
     if len(named) > 1:
         named = [c for c in named if f" {_words(by_code[c].student.id)} " in f" {rest} "]
     return by_code[named[0]] if len(named) == 1 else coded

@@ -6,12 +6,13 @@ much the best choice beats the next; and ``ANSWERS``, the variables to list for 
 
 import hashlib
 import json
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from random import Random
 from typing import Any
 
 from analysis.workflow.classroom.cells import Notebook, Role, role
-from analysis.workflow.classroom.checks import TOLERANCE, plain
+from analysis.workflow.classroom.checks import TOLERANCE, CheckFailed, plain
 from analysis.workflow.sources import Failure
 
 #: The runner-up must cost this much more, relatively, so that rounding cannot change the winner.
@@ -42,18 +43,21 @@ def _run(source: Notebook, *roles: Role, names: dict[str, Any]) -> dict[str, Any
 
 
 def _solve(source: Notebook, parameters: dict[str, Any]) -> Variant | None:
-    """Return the variant with these parameters, unless one of its answers is close to a tie."""
+    """Return the variant with these parameters, unless it is near a tie or fails its checks."""
     names = _run(source, Role.TEACHER, Role.GIVEN, Role.CODE, names=dict(parameters))
     if names["margin"]() < LEAST_MARGIN:
         return None
 
     def recorded(text: str) -> list[Any]:
         values = []
-        quiet = {"check": lambda *_: None, "record": lambda value, _: values.append(plain(value))}
-        exec(text, names | quiet)
+        with redirect_stdout(None):
+            exec(text, names | {"record": lambda value, _: values.append(plain(value))})
         return values
 
-    expected = {c.id: recorded(c.source) for c in source.cells if role(c) is Role.CHECK}
+    try:
+        expected = {c.id: recorded(c.source) for c in source.cells if role(c) is Role.CHECK}
+    except CheckFailed:
+        return None
     return Variant(parameters, {name: plain(names[name]) for name in names["ANSWERS"]}, expected)
 
 
@@ -63,7 +67,7 @@ def default_variant(source: Notebook) -> Variant:
     del parameters["__builtins__"]
     if variant := _solve(source, parameters):
         return variant
-    raise Failure("the assignment's own parameters give a tie")
+    raise Failure("the assignment's own parameters give a tie or fail its checks")
 
 
 def draw_variant(source: Notebook, assignment: str, seed: str, identity: str) -> Variant:
@@ -73,4 +77,4 @@ def draw_variant(source: Notebook, assignment: str, seed: str, identity: str) ->
     for _ in range(_ATTEMPTS):
         if variant := _solve(source, draw(random)):
             return variant
-    raise Failure(f"{_ATTEMPTS} variants of {assignment} in a row had a tie")
+    raise Failure(f"{_ATTEMPTS} variants of {assignment} in a row had a tie or failed their checks")

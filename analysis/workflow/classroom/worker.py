@@ -7,6 +7,7 @@ keeps honest mistakes from spreading, and is no defence against code that sets o
 import ast
 import builtins
 import json
+import linecache
 import os
 import random
 import sys
@@ -116,7 +117,9 @@ def _run_check(shell: Any, text: str, records: list[tuple[Any, str]]) -> None:
 
     # A student's variable called `sum` or `check` must not change what a check does.
     names = {name: value for name, value in shell.user_ns.items() if name not in vars(builtins)}
-    exec(text, names | {"check": check, "record": record, "np": np})
+    # A failed check quotes its own line.
+    linecache.cache["<check>"] = (len(text), None, text.splitlines(keepends=True), "<check>")
+    exec(compile(text, "<check>", "exec"), names | {"check": check, "record": record, "np": np})
 
 
 def main(job_file: Path, results_file: Path) -> None:
