@@ -11,12 +11,24 @@ execute:
   timeout: 300
   stderr_output: error
 
+# Set the address once the repository is published. That adds the Binder and source buttons.
+repository:
+  url: ""
+  branch: main
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: nested-group-testing.tex
+
 bibtex_bibfiles: [book/references.bib]
 
 html:
+  favicon: book/_static/favicon.svg
   extra_footer: >-
-    An independent companion to a paper by Yaakov Malinovsky and Paul S. Albert.
-    They did not write it and have not reviewed it.
+    <p>An independent companion to a paper by Yaakov Malinovsky and Paul S. Albert.
+    They did not write it and have not reviewed it.</p>
 
 sphinx:
   recursive_update: true
@@ -25,6 +37,7 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx_exercise
     - sphinx-mathjax-offline
+    - analysis.workflow.site
   config:
     language: en
     nb_execution_raise_on_error: true
@@ -40,6 +53,15 @@ sphinx:
     napoleon_use_rtype: false
     # Types are named in words, and there is no outside inventory to link them to.
     nitpick_ignore_regex: [["py:(class|obj)", ".*"]]
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
+      printindex: ""
+      preamble: |
+        \usepackage{adjustbox,array,booktabs,longtable}
+    # A summary is fetched from each page, which a browser forbids when the book is opened from a file.
+    html_show_search_summary: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:

@@ -1,6 +1,9 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Try it
+    chapters:
+      - file: book/play
   - caption: The paper
     numbered: 1
     chapters:
@@ -10,6 +13,15 @@ parts:
       - file: book/nested
       - file: book/robustness
       - file: book/summary
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: book/how_good
+      - file: book/risk_and_time
+      - file: book/imperfect_tests
+      - file: book/unequal_risks
+      - file: book/lab_designs
+      - file: book/your_case
   - caption: Appendices
     chapters:
       - file: book/proofs

@@ -4,8 +4,9 @@ from analysis.checks import TooLarge
 from analysis.design import Design
 from analysis.distribution import moments, round_distribution
 from analysis.groups import Partition
+from analysis.lab_designs import Blocks
 from analysis.nested import Nested, optimal_nested
-from analysis.partition import optimal_partition
+from analysis.partition import balanced, optimal_partition
 
 FIXED_SIZE = ("D", "D'", "S")
 NAMES = (*FIXED_SIZE, "R1")
@@ -48,9 +49,32 @@ def largest_pool(design: Partition | Nested) -> int:
 
 def expected_rounds(design: Design, prevalence: float) -> float | None:
     """Return the expected number of rounds, or None if the design is too large for that."""
-    if isinstance(design, Nested):
+    if isinstance(design, Nested) and design._sequential:
         return design.expected_tests(prevalence)
     try:
         return moments(round_distribution(design, prevalence)).mean
     except TooLarge:
         return None
+
+
+def nested_in_parts(
+    population: int, prevalence: float, parts: int, max_pool: int | None = None
+) -> Blocks:
+    """Return R1 run side by side on nearly equal parts of a population."""
+    sizes = balanced(population, min(parts, population))
+    blocks = [
+        (optimal_nested(n, prevalence, max_pool=max_pool), copies) for n, copies in sizes.items()
+    ]
+    return Blocks(tuple(blocks), f"R1 in {sizes.total()} parts")
+
+
+def describe_pools(design: Design) -> str:
+    """Say in a few words which pools a design starts with."""
+    if not isinstance(design, Nested):
+        return str(design)
+    n = design.population
+    return (
+        f"first pool {design.binomial_step(n):,}, then adaptive"
+        if design._sequential
+        else f"{n:,}×1"
+    )

@@ -15,7 +15,8 @@ from analysis.checks import Floats
 NEGLIGIBLE = 1e-100
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+# Not frozen, because a sweep makes tens of thousands and freezing triples the cost of each.
+@dataclass(slots=True, eq=False)
 class Counts:
     """``mass[i]`` is the probability of the count ``first + i``. The total may be below 1."""
 
@@ -32,9 +33,16 @@ class Counts:
         return Counts(first, mass)
 
     def __add__(self, other: "Counts") -> "Counts":
-        first, mine, theirs = _aligned(self, other)
-        mine += theirs
-        return Counts(first, mine)
+        return self.plus(other, 1.0, 0)
+
+    def plus(self, other: "Counts", chance: float, steps: int) -> "Counts":
+        """Return ``(self + other * chance).later(steps)`` in one pass."""
+        first = min(self.first, other.first)
+        mine, theirs = self.first - first, other.first - first
+        mass = np.zeros(max(mine + self.mass.size, theirs + other.mass.size))
+        np.multiply(other.mass, chance, mass[theirs : theirs + other.mass.size])
+        mass[mine : mine + self.mass.size] += self.mass
+        return Counts(first + steps, mass)
 
     def __mul__(self, chance: float) -> "Counts":
         return Counts(self.first, self.mass * chance)

@@ -7,7 +7,7 @@ from functools import cached_property
 from analysis import checks, nested_solver, queue_counts
 from analysis.assay import Assay, Tally
 from analysis.counts import Counts
-from analysis.design import Design, Move
+from analysis.design import Design, Move, singly
 from analysis.queue_rule import QueueRule
 
 MAX_STATES = 4_000_000
@@ -78,7 +78,14 @@ class Nested(Design):
         split = self._policy.defective.__getitem__
         return QueueRule(self._population, self._binomial_step, split, self._infer_last)
 
+    @cached_property
+    def _sequential(self) -> bool:
+        """Whether anyone is pooled. If not, no test waits for another."""
+        return bool(self._policy.binomial.max() != 1)
+
     def _open(self, first: int) -> Sequence[Move]:
+        if not self._sequential:
+            return [singly(range(first, first + self._population), "No pool pays: test singly.")]
         return self._rule.enter((self._population, 0), first + self._population).moves
 
     def _mean(self, p: float) -> float:
@@ -90,8 +97,11 @@ class Nested(Design):
     def _tests(self, p: float, assay: Assay) -> Counts:
         return queue_counts.distribution(self._rule, p, assay)
 
+    def _rounds(self, p: float, assay: Assay) -> Counts:
+        return self._tests(p, assay) if self._sequential else Counts.of({1: 1.0})
+
     def _most_rounds(self) -> int:
-        return queue_counts.most_tests(self._rule)
+        return queue_counts.most_tests(self._rule) if self._sequential else 1
 
 
 def optimal_nested(

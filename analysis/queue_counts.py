@@ -51,7 +51,7 @@ def _perfect_distribution(rule: QueueRule, p: float) -> Counts:
     def visit(state: State, size: int, positive: Counts, negative: Counts) -> Counts:
         if state[1] == FLAG:
             return positive.trimmed() * p
-        return (positive if state[1] == 1 else positive + negative * clean[size]).later()
+        return positive.later() if state[1] == 1 else positive.plus(negative, clean[size], 1)
 
     return rule.sweep(Counts.of({0: 1.0}), visit)
 
@@ -61,7 +61,7 @@ class _Chain:
 
     def __init__(self, rule: QueueRule, p: float, assay: Assay) -> None:
         self.assay = assay
-        self.largest = max((branch.size for branch in rule.graph.values()), default=1)
+        self.largest = max((size for _, size, _, _ in rule.graph), default=1)
         self.clean = all_negative(np.arange(self.largest + 1), decay(p))
         self.first_at = p * self.clean
 

@@ -6,7 +6,6 @@ becomes the new suspects, and any earlier suspects behind it become ordinary aga
 differ only in how many people they take in each state.
 """
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -65,17 +64,28 @@ class QueueRule:
         return Outcome(cleared, flagged, [Move([pool], _reason(*state, size), then)])
 
     @cached_property
-    def graph(self) -> dict[State, Branch]:
-        """Every reachable state but the end, each after the states that it leads to."""
+    def graph(self) -> list[tuple[State, int, int, int]]:
+        """Every reachable state with its pool size and the places of its two successors.
+
+        The end has place 0, and the others count from 1, each after the states that it leads to.
+        """
         found: dict[State, Branch] = {}
         waiting = [(self.population, 0)]
         while waiting:
             state = waiting.pop()
-            if state != END and state not in found:
-                found[state] = self.branch(state)
-                waiting += found[state][1:]
-        order = sorted(found, key=lambda state: (state[0], state[1] == 0, state[1]))
-        return {state: found[state] for state in order}
+            if state not in found and state != END:
+                found[state] = branch = self.branch(state)
+                waiting += branch[1:]
+        order = sorted(found, key=lambda state: (state[0], state[1] or state[0] + 1))
+        place = {state: index for index, state in enumerate([END, *order])}
+        return [(s, found[s][0], place[found[s][1]], place[found[s][2]]) for s in order]
+
+    @cached_property
+    def _last_use(self) -> list[int]:
+        last = [0] * (len(self.graph) + 1)
+        for index, (_, _, positive, negative) in enumerate(self.graph):
+            last[positive] = last[negative] = index
+        return last
 
     def sweep(self, at_end: Value, visit: Callable[[State, int, Value, Value], Value]) -> Value:
         """Work back from the end to the start, and return the start's value.
@@ -83,15 +93,14 @@ class QueueRule:
         ``visit(state, size, after_positive, after_negative)`` gives the value of a state.
         A value is dropped after its last use, which keeps large values affordable.
         """
-        uses = Counter(state for branch in self.graph.values() for state in branch[1:])
-        values = {END: at_end}
-        for state, (size, positive, negative) in self.graph.items():
-            values[state] = visit(state, size, values[positive], values[negative])
-            for used in (positive, negative):
-                uses[used] -= 1
-                if not uses[used]:
-                    del values[used]
-        return values[self.population, 0]
+        values, last_use = [at_end], self._last_use
+        for index, (state, size, positive, negative) in enumerate(self.graph):
+            values.append(visit(state, size, values[positive], values[negative]))
+            if last_use[positive] == index:
+                values[positive] = at_end
+            if last_use[negative] == index:
+                values[negative] = at_end
+        return values[-1]
 
 
 def _reason(waiting: int, suspects: int, size: int) -> str:

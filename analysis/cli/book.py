@@ -10,11 +10,12 @@ def register(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output", type=Path, default=Path("_build", "html"), metavar="DIR", help=where
     )
+    parser.add_argument("--pdf", action="store_true", help="also make a PDF there; needs LaTeX")
 
 
 def execute(options: argparse.Namespace) -> int:
     """Build, and print the path of the result."""
     from analysis.workflow.book import build
 
-    print(build(options.output))
+    print(*build(options.output, options.pdf), sep="\n")
     return 0

@@ -1,14 +1,15 @@
 """What a chapter's cells call to put a sentence, a table or a figure on the page."""
 
-import inspect
 import io
 from base64 import b64encode
+from collections.abc import Mapping
 from typing import Any
 
 from IPython.display import display
 from matplotlib.figure import Figure
 
 from analysis.display import ledger_tables, plots
+from analysis.display.bench_cards import Card
 from analysis.display.table import Table
 from analysis.paper import ledger
 from analysis.paper.tables import Values
@@ -20,18 +21,22 @@ def _publish(forms: dict[str, str], metadata: dict[str, Any] | None = None) -> N
     display(forms, metadata=metadata or {}, raw=True)  # type: ignore[no-untyped-call]
 
 
-def say(*sentences: str) -> None:
-    """Show a paragraph of Markdown whose numbers were just computed. Not for users' text."""
-    text = " ".join(inspect.cleandoc(sentence) for sentence in sentences if sentence)
-    _publish({"text/markdown": text, "text/plain": text})
+def say(*sentences: str, results: Mapping[str, float | None] | None = None) -> None:
+    """Show a paragraph of Markdown whose numbers were just computed. Not for users' text.
+
+    `results` are the figures that stand for this chapter in the summary of a batch of runs.
+    """
+    text = " ".join(filter(None, sentences))
+    figures = [[name, value and float(f"{value:.12g}")] for name, value in (results or {}).items()]
+    _publish({"text/markdown": text, "text/plain": text}, {"results": figures} if figures else None)
 
 
-def show(item: Table | Figure) -> None:
-    """Show a table or a figure.
+def show(item: Table | Card | Figure) -> None:
+    """Show a table, a bench card or a figure.
 
     A figure's text form sums up the data in it, so nbval, which skips images, still checks it.
     """
-    if isinstance(item, Table):
+    if not isinstance(item, Figure):
         _publish(*item._repr_mimebundle_())
         return
     image = io.BytesIO()

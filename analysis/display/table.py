@@ -11,7 +11,7 @@ from math import isfinite
 from numbers import Integral, Real
 from typing import Any
 
-from analysis.display.words import percent
+from analysis.display.words import percent, printable
 
 _LATEX = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
@@ -63,7 +63,8 @@ def _stored(value: object) -> object:
     return None if value is None else str(value)
 
 
-def _latex(text: str) -> str:
+def latex_text(text: str) -> str:
+    """Escape text for LaTeX."""
     return "".join(_LATEX.get(char, char) for char in text)
 
 
@@ -111,22 +112,26 @@ class Table:
 
     def text(self) -> str:
         """Return the table for a terminal, without its caption."""
-        lines = [[column.name for column in self.columns]] + [
-            [" ".join(text.split()) + self.marks.get((r, c), "") for c, text in enumerate(row)]
+        lines = [[printable(column.title) for column in self.columns]] + [
+            [printable(text) + self.marks.get((r, c), "") for c, text in enumerate(row)]
             for r, row in enumerate(self._cells())
         ]
-        lines = [
-            ["".join(c if c.isprintable() else "?" for c in text) for text in row] for row in lines
-        ]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        shared, start = [], 0
+        for key, span in self._groups():
+            room = sum(widths[start : start + span]) + 2 * (span - 1)
+            widths[start] += max(len(key) - room, 0)
+            shared.append(
+                f" {key} ".center(room, "-") if len(key) + 2 <= room and key else key.rjust(room)
+            )
+            start += span
         lines.insert(1, ["-" * width for width in widths])
         pads = [str.rjust if kind == "number" else str.ljust for kind in self._kinds()]
-        return "\n".join(
-            "  ".join(
-                pad(text, width) for pad, text, width in zip(pads, line, widths, strict=True)
-            ).rstrip()
+        padded = [
+            [pad(text, width) for pad, text, width in zip(pads, line, widths, strict=True)]
             for line in lines
-        )
+        ]
+        return "\n".join("  ".join(line).rstrip() for line in [shared, *padded] if line)
 
     def html(self) -> str:
         """Return the table in a box that scrolls sideways on a narrow screen."""
@@ -170,22 +175,22 @@ class Table:
         wrapped = rf">{{\raggedright\arraybackslash}}p{{{share:.2f}\linewidth}}"
         spec = "".join({"number": "r", "word": "l", "sentence": wrapped}[kind] for kind in kinds)
         groups = " & ".join(
-            rf"\multicolumn{{{n}}}{{c}}{{{_latex(key)}}}" for key, n in self._groups()
+            rf"\multicolumn{{{n}}}{{c}}{{{latex_text(key)}}}" for key, n in self._groups()
         )
         head = (groups + r" \\ " if groups else "") + " & ".join(
-            _latex(c.title) for c in self.columns
+            latex_text(c.title) for c in self.columns
         )
         body = "\n".join(
             " & ".join(
-                rf"\textbf{{{_latex(text + self.marks[r, c])}}}"
+                rf"\textbf{{{latex_text(text + self.marks[r, c])}}}"
                 if (r, c) in self.marks
-                else _latex(text)
+                else latex_text(text)
                 for c, text in enumerate(row)
             )
             + r" \\"
             for r, row in enumerate(self._cells())
         )
-        caption, top = rf"\textit{{{_latex(self.caption)}}}", rf"\toprule {head} \\ \midrule"
+        caption, top = rf"\textit{{{latex_text(self.caption)}}}", rf"\toprule {head} \\ \midrule"
         if len(self.rows) > _ONE_PAGE:
             return (
                 rf"\begingroup\small\par\noindent{caption}\begin{{longtable}}{{{spec}}}{top}\endhead"
@@ -199,9 +204,16 @@ class Table:
             r"\bottomrule\end{tabular}}\end{minipage}\par\medskip"
         )
 
+    def stored(self) -> dict[str, Any]:
+        """Return the table as plain data, with its numbers to twelve digits."""
+        rows = [[_stored(value) for value in row] for row in self.rows]
+        return {
+            "name": self.name,
+            "columns": [column.name for column in self.columns],
+            "rows": rows,
+        }
+
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
         forms = {"text/html": self.html(), "text/latex": self.latex(), "text/plain": self.text()}
         # The unrounded numbers go in the metadata, which nbval does not compare.
-        rows = [[_stored(value) for value in row] for row in self.rows]
-        columns = [column.name for column in self.columns]
-        return forms, {"table": {"name": self.name, "columns": columns, "rows": rows}}
+        return forms, {"tables": [self.stored()]}

@@ -61,3 +61,8 @@ def numbered(pool: Sequence[int]) -> str:
     if len(pool) > 2 and pool[-1] - pool[0] == len(pool) - 1:
         return f"{pool[0] + 1}–{pool[-1] + 1}"
     return ", ".join(str(person + 1) for person in pool)
+
+
+def printable(text: str) -> str:
+    """Put a user's text on one line, with nothing in it that a terminal would obey."""
+    return "".join(char if char.isprintable() else "?" for char in " ".join(text.split()))

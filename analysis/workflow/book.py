@@ -9,7 +9,7 @@ from pathlib import Path
 
 import yaml
 
-from analysis.workflow import outputs
+from analysis.workflow import outputs, pdf
 from analysis.workflow.kernels import execute_in_place
 from analysis.workflow.sources import BOOK, ROOT, Failure
 
@@ -45,12 +45,15 @@ def render(stage: Path, builder: str) -> Path:
     return stage / "_build" / builder
 
 
-def build(output: Path) -> Path:
-    """Build the book into `output`, and return the file that opens it.
+def build(output: Path, with_pdf: bool = False) -> list[Path]:
+    """Build the book into `output`; return the file that opens it, and the PDF if there is one.
 
     The build runs on a copy, so it never writes among the sources and never reuses a result.
     """
-    outputs.refuse_to_overwrite(output, ["index.html"])
+    if with_pdf:
+        pdf.require_latex()
+    names = ["index.html", pdf.NAME] if with_pdf else ["index.html"]
+    outputs.refuse_to_overwrite(output, "index.html", names)
     output.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="grouptest-book-") as name:
         stage = Path(name)
@@ -58,5 +61,9 @@ def build(output: Path) -> Path:
         print("Executing the chapters", file=sys.stderr)
         execute_in_place(sorted((stage / "book").glob("*.ipynb")))
         print("Rendering the pages", file=sys.stderr)
-        outputs.publish(render(stage, "html"), output, "index.html")
-    return output / "index.html"
+        site = render(stage, "html")
+        if with_pdf:
+            print("Typesetting the PDF", file=sys.stderr)
+            pdf.typeset(render(stage, "latex")).replace(site / pdf.NAME)
+        outputs.publish(site, output, "index.html")
+    return [output / name for name in names]

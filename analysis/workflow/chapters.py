@@ -39,8 +39,8 @@ def _text(value: object, **_: bool) -> str:
 
 
 _PREVALENCE = partial(values.share, least=1e-12)
-_BOUND = partial(values.share, least=MIN_UPPER_BOUND)
-_ACCURACY = partial(values.share, least=0.5)
+BOUND = partial(values.share, least=MIN_UPPER_BOUND)
+ACCURACY = partial(values.share, least=0.5)
 _SEED = _count(2**32, least=0)
 _CAP = _optional(values.count)
 
@@ -60,7 +60,7 @@ CHAPTERS: dict[str, dict[str, Reader]] = {
         "prevalences": _list(_PREVALENCE),
     },
     "robustness": {
-        "upper_bounds": _list(_BOUND),
+        "upper_bounds": _list(BOUND),
         "prevalences": _optional(_list(_PREVALENCE)),
         "population": _count(100_000),
     },
@@ -76,8 +76,8 @@ CHAPTERS: dict[str, dict[str, Reader]] = {
     "imperfect_tests": {
         "population": _count(1_000),
         "prevalence": _PREVALENCE,
-        "sensitivity": _ACCURACY,
-        "specificity": _ACCURACY,
+        "sensitivity": ACCURACY,
+        "specificity": ACCURACY,
     },
     "unequal_risks": {
         "population": _count(10_000),
@@ -94,10 +94,10 @@ CHAPTERS: dict[str, dict[str, Reader]] = {
     "your_case": {
         "label": _text,
         "population": _count(1_000_000),
-        "prevalence": _PREVALENCE,
+        "prevalence": values.prevalence,
         "max_pool": _CAP,
-        "sensitivity": _ACCURACY,
-        "specificity": _ACCURACY,
+        "sensitivity": ACCURACY,
+        "specificity": ACCURACY,
     },
     "proofs": {"prevalence": _PREVALENCE},
     "balanced_groups": {"population": _count(1_000_000), "prevalence": _PREVALENCE},

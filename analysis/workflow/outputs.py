@@ -1,16 +1,16 @@
 """Write results so that nothing of the user's is lost and nothing half-written looks whole."""
 
 import csv
+import hashlib
 import io
 import json
 import re
 import shutil
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from uuid import uuid4
 
-_MANIFEST = ".grouptest-files.json"
 _MANIFEST_VERSION = 1
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
 
@@ -71,51 +71,72 @@ def write_csv(path: Path, headings: Sequence[str], rows: Iterable[Sequence[objec
     write_whole(path, csv_text(headings, rows), encoding="utf-8-sig")
 
 
-def _published(folder: Path) -> set[str]:
-    """Return the files that `publish` put in a folder."""
+def _manifest(folder: Path, entry: str) -> Path:
+    return folder / f".{entry}.files.json"
+
+
+def _checksum(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def _published(folder: Path, entry: str) -> dict[str, str | None]:
+    """Return the files that `publish` wrote with their checksums; None for one it was replacing."""
+    path = _manifest(folder, entry)
     try:
-        manifest = json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))
+        manifest = json.loads(path.read_text(encoding="utf-8"))
     except FileNotFoundError:
-        return set()
+        return {}
     except ValueError:
         manifest = None
     if not isinstance(manifest, dict) or manifest.get("version") != _MANIFEST_VERSION:
-        raise ValueError(
-            f"{folder / _MANIFEST} is damaged or from a later release; use another folder"
-        )
+        raise ValueError(f"{path} is damaged or from a later release; use another folder")
     root = folder.resolve()
-    return {name for name in manifest["files"] if (root / name).resolve().is_relative_to(root)}
+    files = manifest["files"].items()
+    return {name: value for name, value in files if (root / name).resolve().is_relative_to(root)}
 
 
-def refuse_to_overwrite(folder: Path, names: Iterable[str]) -> None:
-    """Refuse if any of `names` is in `folder` and was not put there by `publish`."""
+def is_whole(folder: Path, entry: str) -> bool:
+    """Say whether `publish` finished in `folder`, and all that it wrote is still there."""
+    try:
+        files = _published(folder, entry)
+    except ValueError:
+        return False
+    return entry in files and all(files[name] and (folder / name).is_file() for name in files)
+
+
+def refuse_to_overwrite(folder: Path, entry: str, names: Iterable[str]) -> None:
+    """Refuse if publishing `entry` and `names` would replace a file of the user's."""
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file; --output needs a folder")
-    ours = _published(folder)
-    for name in names:
-        if name not in ours and (folder / name).exists():
-            raise ValueError(
-                f"{folder / name} exists and is not from an earlier build; use another folder"
-            )
+    ours = _published(folder, entry)
+    for name in (entry, *names):
+        path = folder / name
+        if path.exists() and name not in ours:
+            raise ValueError(f"{path} exists and would be overwritten; use another --output")
+    for name, checksum in ours.items():
+        path = folder / name
+        if checksum and path.exists() and _checksum(path) != checksum:
+            raise ValueError(f"{path} was edited; move it, or use another --output")
 
 
 def publish(built: Path, folder: Path, entry: str) -> None:
-    """Replace an earlier build in `folder`, and leave every other file there alone.
+    """Replace an earlier result in `folder`, and leave every other file there alone.
 
-    The `entry` file is removed first and put in place last, so it marks a whole build.
+    The `entry` file is removed first and put in place last, so it marks a whole result.
     """
-    names = {path.relative_to(built).as_posix() for path in built.rglob("*") if path.is_file()}
-    refuse_to_overwrite(folder, names)
-    earlier = _published(folder)
+    new = {p.relative_to(built).as_posix(): _checksum(p) for p in built.rglob("*") if p.is_file()}
+    refuse_to_overwrite(folder, entry, new)
+    earlier = _published(folder, entry)
 
-    def record(files: set[str]) -> None:
-        manifest = {"version": _MANIFEST_VERSION, "files": sorted(files)}
-        write_whole(folder / _MANIFEST, json.dumps(manifest, indent=0))
+    def record(files: Mapping[str, str | None]) -> None:
+        manifest = {"version": _MANIFEST_VERSION, "files": files}
+        write_whole(_manifest(folder, entry), json.dumps(manifest, indent=0, sort_keys=True))
 
-    record(names | earlier)
+    record(dict.fromkeys([*earlier, *new]))
     for name in sorted(earlier, key=lambda name: name != entry):
         (folder / name).unlink(missing_ok=True)
-    for name in sorted(names, key=lambda name: name == entry):
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(built / name, folder / name)
-    record(names)
+    for name in sorted(new, key=lambda name: name == entry):
+        target = folder / name
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(built / name, target.with_name(f".{target.name}.partial")).replace(target)
+    record(new)

@@ -28,6 +28,7 @@ MAX_ROWS = 100_000
 MAX_COLUMNS = 1_000
 _MAX_UNPACKED = 200_000_000
 _HEADER_WITHIN = 50
+_TOTALS = ("total", "totals", "grandtotal", "sum")
 _SEPARATORS = ",;\t|"
 
 
@@ -272,7 +273,10 @@ def read_sheet(
     except (ValueError, csv.Error) as error:
         raise ValueError(f"{path.name}: {error}") from None
     columns = {name: headings.index(header.headings[i]) for name, (i,) in header.columns.items()}
+    notices = [notice] if notice else []
+    if len(rows) > 2 and any(plain_heading(cell) in _TOTALS for cell in rows[-1].cells):
+        notices.append(f"row {rows.pop().number} looks like a total, and is left out")
     cells = (row.cells[i] for row in rows for i in columns.values())
     decimal_comma = any(map(values.has_decimal_comma, cells))
-    notices = (f"{path.name}: {notice}",) if notice else ()
-    return Sheet(path.name, tuple(headings), columns, tuple(rows), decimal_comma, notices)
+    told = tuple(f"{path.name}: {text}" for text in notices)
+    return Sheet(path.name, tuple(headings), columns, tuple(rows), decimal_comma, told)

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import TypeVar
 
-from analysis.checks import MAX_POPULATION
+from analysis.checks import MAX_POPULATION, MIN_PREVALENCE
 
 Item = TypeVar("Item")
 
@@ -124,6 +124,14 @@ def share(
     if not least <= float(number) <= most:
         raise ValueError(f"{_quoted(value)} is not from {least:g} to {most:g}")
     return float(number) + 0.0
+
+
+def prevalence(value: object, *, in_percent: bool = False, decimal_comma: bool = False) -> float:
+    """Read a prevalence that a design can be made for: 0, or from 1e-12 to 1."""
+    number = share(value, in_percent=in_percent, decimal_comma=decimal_comma)
+    if 0 < number < MIN_PREVALENCE:
+        raise ValueError(f"{_quoted(value)} is below the limit of {MIN_PREVALENCE:g}")
+    return number
 
 
 def several(value: object, read: Callable[[object], Item]) -> list[Item]:

@@ -1,0 +1,92 @@
+"""Rerun a chapter with your own parameters; with no chapter, list them."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from analysis.cli import shared
+from analysis.display.table import Column, Table
+from analysis.workflow import cases, chapters
+
+_RUNS = Path("runs")
+
+
+def register(parser: argparse.ArgumentParser) -> None:
+    """Add the options."""
+    parser.add_argument("chapter", nargs="?", metavar="CHAPTER", help="its name or number")
+    parser.add_argument(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="a parameter; write a list as '1%%; 2%%' or '[0.01, 0.02]'",
+    )
+    parser.add_argument(
+        "--from",
+        dest="file",
+        type=Path,
+        metavar="FILE",
+        help="run once for each row of a CSV, TSV or xlsx file",
+    )
+    parser.add_argument("--output", type=Path, metavar="DIR", help="default: a folder under runs/")
+    shared.add_file_options(parser)
+
+
+def _list_chapters() -> None:
+    for chapter in chapters.CHAPTERS:
+        title, parameters = chapters.describe(chapter)
+        print(f"{chapter}: {title}")
+        for name, (default, meaning) in parameters.items():
+            print(f"    {name:17}{meaning} (default: {default})")
+
+
+def _run_file(chapter: str, given: dict[str, Any], options: argparse.Namespace) -> int:
+    lines, notices = cases.read_cases(
+        options.file,
+        chapters.CHAPTERS[chapter],
+        None,
+        given,
+        encoding=options.encoding,
+        sheet=options.sheet,
+    )
+    if all(line.error for line in lines):
+        cases.require_all(lines)
+    shared.tell([*notices, *(line.error for line in lines if line.error)])
+    from analysis.workflow.run import SUMMARY, run_rows
+
+    folder = options.output or _RUNS / chapter
+    rows = run_rows(chapter, lines, folder)
+    shown = [name for name in rows[0] if name not in ("page", "error")]
+    columns = [
+        Column(name, "g" if name in chapters.CHAPTERS[chapter] else ",.2f") for name in shown
+    ]
+    print(Table("summary", "", columns, [[row[name] for name in shown] for row in rows]).text())
+    print(f"\n{folder / SUMMARY}")
+    unread = {line.number for line in lines if line.error}
+    shared.tell(
+        f"row {row['row']}: {row['error']}"
+        for row in rows
+        if row["error"] and row["row"] not in unread
+    )
+    return int(any(row["error"] for row in rows))
+
+
+def execute(options: argparse.Namespace) -> int:
+    """Run, and print where the results are. The status is 1 if any row failed."""
+    if options.chapter is None:
+        if options.parameter or options.file or options.output:
+            raise ValueError("name a chapter to run; 'grouptest run' alone lists them")
+        _list_chapters()
+        return 0
+    chapter = chapters.find(options.chapter)
+    given = chapters.read_parameters(chapter, dict(options.parameter))
+    if len(given) < len(options.parameter):
+        raise ValueError("a parameter is given twice; write a list as one value, such as '1%; 2%'")
+    if options.file:
+        return _run_file(chapter, given, options)
+    from analysis.workflow.run import folder_name, run_once
+
+    print(run_once(chapter, given, options.output or _RUNS / folder_name(chapter, given)))
+    return 0

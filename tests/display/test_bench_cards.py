@@ -1,0 +1,88 @@
+"""Follow each card as a technician would, from its printed tables alone."""
+
+import re
+
+import numpy as np
+import pytest
+
+from analysis import replay
+from analysis.comparison import best_design
+from analysis.display.bench_cards import card
+
+CASES = [
+    (1, 0.1, None),
+    (13, 0.05, None),
+    (96, 0.02, None),
+    (1000, 0.003, None),
+    (500, 0.01, 12),
+    (300, 0.3, None),
+    (9, 0.5, None),
+]
+
+
+def numbers(text):
+    return [int(digits.replace(",", "")) for digits in re.findall(r"\d[\d,]*", text)]
+
+
+def look_up(table, count):
+    (pool,) = [pool for span, pool in table.rows if numbers(span)[0] <= count <= numbers(span)[-1]]
+    if pool.startswith("all"):
+        return count - sum(numbers(pool))
+    return 1 if pool == "the first alone" else numbers(pool)[0]
+
+
+def follow_r1(tables, row, test):
+    positives = []
+    while row:
+        marker = look_up(tables[0], len(row))
+        if not test(row[:marker]):
+            row = row[marker:]
+            continue
+        while marker > 1:
+            size = look_up(tables[1], marker)
+            row, marker = (row, size) if test(row[:size]) else (row[size:], marker - size)
+        positives.append(row.pop(0))
+    return positives
+
+
+def follow_group(name, group, test):
+    positives = []
+    while group and test(group):
+        if len(group) == 1:
+            return positives + group
+        if name != "S":
+            found = [sample for sample in group[:-1] if test([sample])]
+            return found + group[-1:] if (name == "D'" and not found) or test(group[-1:]) else found
+        while len(group) > 1 and not test(group[:1]):
+            group = group[1:]
+        positives, group = [*positives, group[0]], group[1:]
+    return positives
+
+
+@pytest.mark.parametrize("name", ["D", "D'", "S", "R1"])
+@pytest.mark.parametrize(("population", "p", "cap"), CASES)
+def test_following_a_card_runs_the_design(name, population, p, cap):
+    design = best_design(name, population, p, cap)
+    tables = card(name, design).tables
+    for seed in range(8):
+        statuses, pools = np.random.default_rng(seed).random(population) < min(3 * p, 0.6), []
+
+        def test(pool, statuses=statuses, pools=pools):
+            pools.append(list(pool))
+            return statuses[pool].any()
+
+        if name == "R1":
+            positives = follow_r1(tables, list(range(population)), test)
+        else:
+            positives = []
+            for span, make in tables[0].rows:
+                first, (copies, size) = numbers(span)[0] - 1, numbers(make)
+                for start in range(first, first + copies * size, size):
+                    positives += follow_group(name, list(range(start, start + size)), test)
+        assert positives == np.flatnonzero(statuses).tolist()
+        assert sorted(pools) == sorted(list(step.pool) for step in replay(design, statuses).steps)
+
+
+def test_the_example_on_a_card():
+    example = card("S", best_design("S", 7, 0.05)).example
+    assert example.endswith("sample 3 is positive, you test 1–7 (+); 1 (−); 2 (−); 3 (+); 4–7 (−).")
