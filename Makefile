@@ -12,7 +12,7 @@ pdf: $(READY)
 	$(BIN)/python -m analysis book --pdf
 
 test: lint
-	$(BIN)/python -m pytest -n auto --dist loadscope
+	$(BIN)/python -m pytest -n auto --dist loadgroup
 
 lint: $(READY)
 	$(BIN)/python -m ruff check .

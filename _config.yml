@@ -57,6 +57,7 @@ sphinx:
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany,oneside
+      makeindex: ""
       printindex: ""
       preamble: |
         \usepackage{adjustbox,array,booktabs,longtable}

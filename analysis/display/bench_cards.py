@@ -148,7 +148,9 @@ def _example(design: Partition | Nested) -> str:
     positive, bench = min(2, size - 1), Screening(design)
     while not bench.done and len(bench.steps) < _EXAMPLE_TESTS:
         bench.record(positive in bench.next_pool())
-    tests = [f"{numbered(step.pool)} ({'+' if step.positive else '−'})" for step in bench.steps]
+    tests = [
+        f"{numbered(step.pool)}\u00a0({'+' if step.positive else '−'})" for step in bench.steps
+    ]
     ending = "." if bench.done else "; and so on."
     case = f"if {scope}only sample {positive + 1} is positive"
     return f"Example: {case}, you test {'; '.join(tests)}{ending}"

@@ -29,7 +29,7 @@ def _leaves(node: _Node) -> int:
 
 def _draw_tree(root: _Node, branches: tuple[str, str]) -> Figure:
     depth, width = _depth(root), _leaves(root)
-    figure, axes = canvas(0.3 + 0.85 * depth)
+    figure, axes = canvas(0.3 + min(0.85 * depth, 5.6))
     size, slots = 11 if width <= 5 else 9.5 if width <= 9 else 6.5, count()
 
     def place(node: _Node, level: int) -> float:
@@ -97,9 +97,10 @@ def screening(design: Design, statuses: Sequence[bool]) -> Figure:
             axes.add_patch(
                 Rectangle((person + 0.5, row - 0.36), 1, 0.72, color=colour, linewidth=0)
             )
-        middle = step.pool[(len(step.pool) - 1) // 2] + step.pool[len(step.pool) // 2]
+        together = step.pool[-1] - step.pool[0] < len(step.pool)
         sign, ink = ("+", "white") if step.positive else ("−", INK)
-        axes.text(middle / 2 + 1, row, sign, ha="center", va="center", color=ink, weight="bold")
+        for middle in [(step.pool[0] + step.pool[-1]) / 2] if together else step.pool:
+            axes.text(middle + 1, row, sign, ha="center", va="center", color=ink, weight="bold")
         for person in set(step.flagged) - set(step.pool):
             axes.plot(person + 1, row, "*", color=POSITIVE, markersize=11)
     for person in range(n):
@@ -119,6 +120,8 @@ def screening(design: Design, statuses: Sequence[bool]) -> Figure:
         Patch(color=NEGATIVE, label="negative test"),
         Line2D([], [], marker="*", markersize=11, linestyle="", color=POSITIVE, label="inferred"),
     ]
+    if all(set(step.flagged) <= set(step.pool) for step in steps):
+        handles.pop()
     figure.legend(handles=handles, loc="outside upper center", ncols=4, handlelength=1.2)
     return figure
 

@@ -7,7 +7,7 @@ from analysis.display.table import Column, Table
 from analysis.display.words import counted, listed
 from analysis.paper.ledger import Entry, tally
 
-SIGNS = {"truncated": " ‡", "tie": " §", "erratum": " †", "mismatch": " !"}
+SIGNS = {"truncated": "‡", "tie": "§", "erratum": "†", "mismatch": "!"}
 
 
 def computed_value(entry: Entry) -> int | float | str | None:
@@ -23,7 +23,7 @@ def entries_table(entries: Sequence[Entry], name: str, caption: str, folded: boo
     rows = [
         [e.place, e.quantity, e.U, e.p, e.printed, computed_value(e), e.verdict] for e in entries
     ]
-    marks = {(r, 6): SIGNS[e.verdict] for r, e in enumerate(entries) if e.verdict != "match"}
+    marks = {(r, 6): f" {SIGNS[e.verdict]}" for r, e in enumerate(entries) if e.verdict != "match"}
     return Table(name, caption, [Column(title, ".6f") for title in titles], rows, marks, folded)
 
 
@@ -33,14 +33,15 @@ def summary(entries: Sequence[Entry]) -> str:
         return "**Against the paper.** It prints no value for these parameters."
     counts, total = tally(entries), len(entries)
     if counts["match"] == total:
-        subject = "The printed value agrees" if total == 1 else f"All {total} printed values agree"
+        few = {1: "The printed value agrees", 2: "Both printed values agree"}
+        subject = few.get(total, f"All {total} printed values agree")
         return f"**Against the paper.** {subject} with the recomputation."
     kinds = {
         "truncated": counted(counts["truncated"], "truncated last digit"),
         "tie": counted(counts["tie"], "tie"),
         "erratum": counted(counts["erratum"], "erratum", "errata"),
     }
-    rest = listed(f"{text} ({SIGNS[kind].strip()})" for kind, text in kinds.items() if counts[kind])
+    rest = listed(f"{text} ({SIGNS[kind]})" for kind, text in kinds.items() if counts[kind])
     return (
         f"**Against the paper.** {counts['match']} of {counted(total, 'printed value')} agree. "
         f"That leaves {rest}; [the ledger](ledger.ipynb) gives the reasons."

@@ -84,8 +84,8 @@ def verdict(case: Case, options: Sequence[Option]) -> str:
         where = " if the prevalence is at its bound" if case.is_bound else " here"
         return f"Pooling does not pay{where}: test everyone individually."
     return (
-        f"Fewest tests: {label(best.procedure)}, which expects {best.expected_tests:,.2f} "
-        f"and saves {best.saving:.1%} over individual testing."
+        f"Fewest tests: {label(best.procedure)}, with {best.expected_tests:,.2f} on average. "
+        f"That saves {best.saving:.1%} over individual testing."
     )
 
 
@@ -94,7 +94,7 @@ def remarks(case: Case, options: Sequence[Option]) -> list[str]:
     lines = ["'95%' is the number of tests that is enough in 95% of screenings."]
     if case.assay.perfect:
         bound = entropy_bound(case.population, case.prevalence)
-        lines.append(f"'Above bound' is the mean less the entropy bound of {bound:,.2f} tests.")
+        lines.append(f"'Above bound' is the mean less the information bound of {bound:,.2f} tests.")
     else:
         lines.append(
             "Missed and falsely flagged are expected numbers of people. The fewest tests may not "

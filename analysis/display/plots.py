@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from numpy.typing import ArrayLike
 
 from analysis.display.style import GREY, INK, PALE, POSITIVE, WIDTH, canvas, look, styled
-from analysis.display.words import label, percent
+from analysis.display.words import FULL_NAMES, label, percent
 
 
 def _scale(axes: Axes, which: str, kind: str) -> None:
@@ -35,8 +35,13 @@ def _scale(axes: Axes, which: str, kind: str) -> None:
 
 
 def _legend(figure: Figure, handles: Sequence[Any]) -> None:
-    longest = max(len(handle.get_label()) for handle in handles)
-    columns = min(len(handles), max(62 // (longest + 8), 1))
+    """Put the legend above the axes, in as many columns as fit the figure's width."""
+
+    def characters(columns: int) -> int:
+        lengths = np.array_split([len(handle.get_label()) + 8 for handle in handles], columns)
+        return sum(int(part.max()) for part in lengths)
+
+    columns = max(n for n in range(1, len(handles) + 1) if n == 1 or characters(n) <= 74)
     figure.legend(handles=handles, loc="outside upper center", ncols=columns)
 
 
@@ -85,11 +90,17 @@ def curves(
 
 
 @styled
-def bars(values: Mapping[str, float], xlabel: str, style: str = ",.1f") -> Figure:
+def bars(
+    values: Mapping[str, float], xlabel: str, style: str = ",.1f", spelt_out: bool = False
+) -> Figure:
     """Draw a horizontal bar for each value, with the value at its end."""
     figure, axes = canvas(0.9 + 0.42 * len(values))
     colours = [look(name, 3).colour for name in values]
-    drawn = axes.barh([label(name) for name in values], list(values.values()), color=colours)
+    names = [
+        f"{FULL_NAMES[n]} ({label(n)})" if spelt_out and n in FULL_NAMES else label(n)
+        for n in values
+    ]
+    drawn = axes.barh(names, list(values.values()), color=colours)
     axes.bar_label(drawn, [format(value, style) for value in values.values()], padding=4)
     axes.invert_yaxis()
     axes.margins(x=0.16)

@@ -158,12 +158,13 @@ class Table:
         )
         head = (f"<tr>{groups}</tr>" if groups else "") + f"<tr>{titles}</tr>"
         caption = escape(self.caption)
+        dense = ' class="dense"' if len(self.columns) > 8 else ""
         outer, title = ("details", "summary") if self.folded else ("div", "p")
         return (
             f'<{outer} class="data-table tex2jax_ignore mathjax_ignore">'
             f'<{title} class="table-title">{caption}</{title}>'
             f'<div class="scroll" tabindex="0" role="region" aria-label="{caption}">'
-            f"<table><thead>{head}</thead>\n<tbody>{body}</tbody></table></div></{outer}>"
+            f"<table{dense}><thead>{head}</thead>\n<tbody>{body}</tbody></table></div></{outer}>"
         )
 
     def latex(self) -> str:

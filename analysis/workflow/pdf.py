@@ -9,7 +9,7 @@ from analysis.workflow.sources import Failure
 NAME = "nested-group-testing.pdf"
 _INSTALL = (
     "install TeX Live or MacTeX; on Debian or Ubuntu: apt-get install latexmk texlive-xetex "
-    "texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf xindy tex-gyre"
+    "texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf tex-gyre"
 )
 
 

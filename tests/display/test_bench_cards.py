@@ -85,4 +85,6 @@ def test_following_a_card_runs_the_design(name, population, p, cap):
 
 def test_the_example_on_a_card():
     example = card("S", best_design("S", 7, 0.05)).example
-    assert example.endswith("sample 3 is positive, you test 1–7 (+); 1 (−); 2 (−); 3 (+); 4–7 (−).")
+    assert example.replace("\u00a0", " ").endswith(
+        "sample 3 is positive, you test 1–7 (+); 1 (−); 2 (−); 3 (+); 4–7 (−)."
+    )

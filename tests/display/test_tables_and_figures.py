@@ -20,8 +20,7 @@ def test_table_2_is_whole_and_marks_each_difference():
     table = paper_tables.table_2(tables.table_2(), 100)
     assert (len(table.rows), len(table.columns)) == (16, 9)
     marked = {
-        (table.rows[r][0], table.columns[c].name, sign.strip())
-        for (r, c), sign in table.marks.items()
+        (table.rows[r][0], table.columns[c].name, sign) for (r, c), sign in table.marks.items()
     }
     assert marked == {
         (0.05, "R1: tests", "‡"),

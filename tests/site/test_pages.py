@@ -1,0 +1,138 @@
+import re
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+import yaml
+from bs4 import BeautifulSoup
+
+from analysis.workflow import book, chapters
+from tests.conftest import ROOT, python
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]
+
+TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+PAGES = [TOC["root"], *(chapter["file"] for part in TOC["parts"] for chapter in part["chapters"])]
+
+INSPECT = """async () => {
+  await window.MathJax?.startup?.promise;
+  document.querySelectorAll("details").forEach((fold) => (fold.open = true));
+  const main = document.querySelector("article") ?? document.querySelector("main");
+  const prose = main.cloneNode(true);
+  prose.querySelectorAll("pre, code, script, mjx-container").forEach((node) => node.remove());
+  const images = [...main.querySelectorAll("img")];
+  return {
+    text: prose.textContent,
+    badMaths: main.querySelectorAll("mjx-merror, [data-mjx-error]").length,
+    badImages: images.filter((image) => image.alt.split(" ").length < 4 || !image.naturalWidth).length,
+    overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+  };
+}"""
+
+
+def assert_readable(page):
+    found = page.evaluate(INSPECT)
+    raw = re.findall(r"\\[a-zA-Z(\[]+|\$|:::|\{cite|\]\(", found.pop("text"))
+    assert (raw, found) == ([], {"badMaths": 0, "badImages": 0, "overflow": 0}), page.url
+
+
+@pytest.mark.parametrize("size", ["desktop", "phone"])
+@pytest.mark.parametrize("source", ["file", "server"])
+def test_every_page(visit, addresses, source, size):
+    page = visit(addresses[source], size, color_scheme="dark" if source == "server" else "light")
+    for name in PAGES:
+        page.goto(f"{addresses[source]}/{name}.html")
+        assert_readable(page)
+
+
+def test_every_link_and_anchor_exists(site):
+    soups = {
+        path.resolve(): BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+        for path in (site / f"{name}.html" for name in PAGES)
+    }
+    anchors = {path: {tag["id"] for tag in soup.select("[id]")} for path, soup in soups.items()}
+    links = [
+        (path, urlsplit(tag["href"]))
+        for path, soup in soups.items()
+        for tag in soup.select("a[href]")
+    ]
+    assert len(links) > 1000
+    for path, link in links:
+        if not link.scheme:
+            target = (path.parent / unquote(link.path)).resolve() if link.path else path
+            assert target.is_file(), (path.name, link)
+            assert not link.fragment or unquote(link.fragment) in anchors[target], (path.name, link)
+
+
+@pytest.mark.parametrize("size", ["desktop", "phone"])
+@pytest.mark.parametrize("source", ["file", "server"])
+def test_the_menu_and_search(visit, addresses, source, size):
+    page = visit(addresses[source], size)
+    page.goto(f"{addresses[source]}/index.html")
+    page.wait_for_url("**/book/index.html")
+
+    def open_menu():
+        if size == "phone":
+            page.locator(".primary-toggle:visible").tap()
+
+    open_menu()
+    page.locator("nav.bd-links:visible").get_by_text("Robustness").click()
+    page.wait_for_url("**/robustness.html")
+    open_menu()
+    page.locator(".search-button__button:visible").click()
+    page.locator("input[type=search]:visible").fill("Huffman")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/search.html*")
+    page.locator("#search-results a", has_text="coding theory").first.click()
+    page.wait_for_url("**/coding.html*")
+
+
+def test_a_solution_is_hidden_until_it_is_opened(visit, addresses):
+    page = visit(addresses["file"])
+    page.goto(f"{addresses['file']}/book/introduction.html")
+    solution = page.locator(".solution").first
+    page.wait_for_selector(".solution.toggle-hidden")
+    closed = solution.bounding_box()["height"]
+    solution.locator(".toggle-button").click()
+    page.wait_for_function(
+        "(low) => document.querySelector('.solution').offsetHeight > low", arg=closed + 20
+    )
+
+
+def test_each_chapter_downloads_as_a_plain_notebook_that_runs(site, tmp_path):
+    for chapter in chapters.CHAPTERS:
+        link = f"_sources/book/{chapter}.ipynb"
+        assert link in (site / "book" / f"{chapter}.html").read_text(encoding="utf-8")
+        download, source = (
+            nbformat.read(path, 4) for path in (site / link, chapters.notebook_path(chapter))
+        )
+        nbformat.validate(download)
+        assert not re.search(r":::|\{cite", "".join(cell.source for cell in download.cells))
+        # nbval runs the sources, so the same code runs in the downloads.
+        assert [c.source for c in download.cells if c.cell_type == "code"] == [
+            c.source for c in source.cells if c.cell_type == "code"
+        ]
+    copy = tmp_path / "nested.ipynb"
+    copy.write_bytes((site / "_sources" / "book" / "nested.ipynb").read_bytes())
+    assert python("-m", "papermill", copy.name, "out.ipynb", cwd=tmp_path).returncode == 0
+
+
+def test_the_launch_button_waits_for_a_repository_address(site, tmp_path):
+    assert "mybinder.org" not in (site / "book" / "finite.html").read_text(encoding="utf-8")
+    book.stage_sources(tmp_path)
+    config = yaml.safe_load((tmp_path / "_config.yml").read_text(encoding="utf-8"))
+    config["repository"]["url"] = "https://github.com/owner/project"
+    (tmp_path / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    html = (book.render(tmp_path, "html") / "book" / "finite.html").read_text(encoding="utf-8")
+    assert "mybinder.org/v2/gh/owner/project/main?urlpath=lab/tree/book/finite.ipynb" in html
+
+
+@pytest.mark.parametrize("chapter", ["robustness", "your_case"])
+def test_a_standalone_page(visit, tmp_path, chapter):
+    assert python("-m", "analysis", "run", chapter, "--output", tmp_path, cwd=ROOT).returncode == 0
+    address = (tmp_path / f"{chapter}.html").as_uri()
+    for size in ("desktop", "phone"):
+        page = visit(address, size)
+        page.goto(address)
+        assert_readable(page)
+        assert (page.locator("mjx-container svg").count() > 0) == (chapter == "robustness")

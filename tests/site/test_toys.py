@@ -1,0 +1,85 @@
+import pytest
+
+import analysis
+from analysis.comparison import NAMES, best_costs, best_design
+from analysis.display import play
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]
+
+
+@pytest.fixture(params=["desktop", "phone"])
+def page(request, visit, addresses):
+    base = addresses["file" if request.param == "desktop" else "server"]
+    tab = visit(base, request.param)
+    tab.goto(f"{base}/book/play.html")
+    return tab
+
+
+def numbers(locator):
+    return [float(text.replace(",", "")) for text in locator.all_inner_texts()]
+
+
+def tubes(page, state):
+    return [int(text.split()[0]) - 1 for text in page.locator(f".tube.{state}").all_inner_texts()]
+
+
+def test_the_explorer_by_keyboard_shows_the_packages_numbers(page):
+    for population in (12, 10_000):
+        page.get_by_label("People").select_option(f"{population:,}")
+        page.locator("#explorer-prevalence").press("Home")
+        for p in play.PREVALENCES:
+            costs, bound = (
+                list(best_costs(population, p).values()),
+                analysis.entropy_bound(population, p),
+            )
+            assert numbers(page.locator("#explorer .tests")) == [round(cost, 2) for cost in costs]
+            assert numbers(page.locator("#explorer .above")) == [
+                round(cost - bound, 2) for cost in costs
+            ]
+            assert page.locator("#explorer .pools").all_inner_texts()[:3] == [
+                str(best_design(name, population, p)) for name in NAMES[:3]
+            ]
+            assert numbers(page.locator("#explorer-bound")) == [round(bound, 2)]
+            page.keyboard.press("ArrowRight")
+
+
+def test_stepping_through_each_procedure_by_keyboard(page):
+    page.locator("#rack-prevalence").select_option("16%")
+    page.locator("#rack-new").press("Enter")
+    statuses = play.rack(0.16, 1)
+    records = [analysis.replay(best_design(name, play.TUBES, 0.16), statuses) for name in NAMES]
+    for index, record in enumerate(records):
+        page.locator("#rack-player").select_option(index=index)
+        page.locator("#rack-test").focus()
+        for step in record.steps:
+            page.keyboard.press("Enter")
+            message = page.locator("#rack-message").inner_text()
+            assert message.startswith(step.reason)
+            assert (": positive" in message.split("Test ")[-1]) == step.positive
+            assert tubes(page, "pooled") == ([] if step is record.steps[-1] else list(step.pool))
+        assert tubes(page, "positive") == record.positives
+        assert len(tubes(page, "negative")) == play.TUBES - len(record.positives)
+        assert numbers(page.locator("#rack-scores td:nth-child(2)")) == [r.tests for r in records]
+
+
+def test_a_reader_who_copies_r1_gets_its_count(page):
+    record = analysis.replay(analysis.optimal_nested(play.TUBES, 0.08), play.rack(0.08, 0))
+    assert any(set(step.flagged) - set(step.pool) for step in record.steps)
+    page.locator("#rack-player").select_option("You")
+    page.locator("#rack-test").click()
+    assert "at least one" in page.locator("#rack-message").inner_text()
+    touch = page.viewport_size["width"] < 500
+    for step in record.steps:
+        for person in step.pool:
+            tube = page.locator(f"#tube-{person + 1}")
+            tube.tap() if touch else tube.press("Space")
+        page.locator("#rack-test").click()
+    assert tubes(page, "positive") == record.positives
+    scores = numbers(page.locator("#rack-scores td:nth-child(2)"))
+    assert scores[0] == scores[-1] == record.tests
+
+
+def test_print_shows_the_static_figures(page):
+    assert (page.locator(".toy:visible").count(), page.locator("figure:visible").count()) == (2, 0)
+    page.emulate_media(media="print")
+    assert (page.locator(".toy:visible").count(), page.locator("figure:visible").count()) == (0, 2)
