@@ -158,7 +158,7 @@ def marked(tmp_path):
 
 def test_marks_survive_a_spreadsheet_a_resubmission_and_a_lost_file(marked, capsys):
     rows = read_csv(marked.sheet)
-    for row, mark in zip([r for r in rows if r["answer"]], ["1,5", "3", "2"], strict=True):
+    for row, mark in zip([r for r in rows if r["answer"]], ["1,5", "3", "2.0E+00"], strict=True):
         row.update(mark=mark, comment="- très <b>bien</b>")
     rows = [row | {"id": row["id"].lstrip("0"), "mine": "seen"} for row in reversed(rows)]
     for row in rows:
@@ -193,6 +193,7 @@ def test_a_slip_in_the_marks_is_refused_and_nothing_changes(marked, capsys):
         ({"mark": "7"}, "row 2, column 'mark': '7' is not a number from 0 to 2"),
         ({"mark": "good"}, "'good' is not a number"),
         ({"format": "2"}, "has format '2'"),
+        ({"copy": "", "format": ""}, "delete rows that are no student's"),
         ({"copy": "c000000000"}, "not in this key"),
         ({"copy": rows[1]["copy"]}, "an earlier row"),
     ]:

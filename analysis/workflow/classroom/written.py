@@ -50,7 +50,7 @@ def _mark(sheet: Sheet, row: Row, most: float) -> float | None:
     text = sheet.text(row, "mark").removeprefix("'")
     if not text:
         return None
-    if re.fullmatch(r"\d+([.,]\d*)?|[.,]\d+", text):
+    if re.fullmatch(r"(\d+[.,]?\d*|[.,]\d+)(E[+-]\d\d)?", text):
         mark = float(text.replace(",", "."))
         if mark <= most:
             return mark
@@ -73,6 +73,8 @@ def read_entries(path: Path, key: Key, encoding: str | None) -> tuple[Entries, l
     codes = {copy.code for copy in key.copies}
     entries: Entries = {}
     for row in sheet.rows:
+        if not sheet.text(row, "copy") and not sheet.text(row, "format"):
+            raise sheet.error(row, "copy", "it is empty; delete rows that are no student's")
         version = re.sub(r"[.,]0+$", "", sheet.text(row, "format"))
         require_format(version, f"{sheet.name}, row {row.number},")
         code, question = sheet.text(row, "copy").lower(), sheet.text(row, "question").lower()
