@@ -38,6 +38,7 @@ sphinx:
     - sphinx_exercise
     - sphinx-mathjax-offline
     - analysis.workflow.site
+    - analysis.workflow.classroom.downloads
   config:
     language: en
     nb_execution_raise_on_error: true
@@ -57,12 +58,17 @@ sphinx:
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany,oneside
+      figure_align: H
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       makeindex: ""
       printindex: ""
       preamble: |
         \usepackage{adjustbox,array,booktabs,longtable}
+        \addto\captionsenglish{\renewcommand{\bibname}{References}}
     # A summary is fetched from each page, which a browser forbids when the book is opened from a file.
     html_show_search_summary: false
+    html_context:
+      default_mode: auto
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:

@@ -29,6 +29,10 @@ parts:
       - file: book/ungar
       - file: book/coding
       - file: book/policy
+  - caption: Classroom
+    chapters:
+      - file: book/assignments
+      - file: book/teaching
   - caption: Reference
     chapters:
       - file: book/ledger

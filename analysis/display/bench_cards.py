@@ -76,7 +76,7 @@ class Card:
             + f"</div><p>{escape(self.example)}</p></div>"
         )
         latex = (
-            rf"\par\bigskip\noindent\textbf{{{latex_text(self.title)}}}\begin{{enumerate}}"
+            rf"\clearpage\noindent\textbf{{{latex_text(self.title)}}}\begin{{enumerate}}"
             + "".join(rf"\item {latex_text(step)}" for step in self.steps)
             + r"\end{enumerate}"
             + "".join(table.latex() for table in self.tables)

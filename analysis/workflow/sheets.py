@@ -179,6 +179,23 @@ def _find_header(
     return None
 
 
+def _headers(
+    grids: Mapping[str, Grid], find: Callable[[Grid], _Header | None]
+) -> dict[str, _Header]:
+    """Return the header under each reading of the file that has one."""
+    headers, errors = {}, []
+    for key, grid in grids.items():
+        try:
+            if header := find(grid):
+                headers[key] = header
+        except (ValueError, csv.Error) as error:
+            # Under the wrong separator, a sound file can look broken.
+            errors.append(error)
+    if errors and not headers:
+        raise errors[0]
+    return headers
+
+
 def _body(header: _Header, is_text: bool) -> tuple[list[str], list[Row]]:
     """Read the rows below a header, and drop the columns that are wholly empty."""
     headings, rows = header.headings, []
@@ -253,9 +270,7 @@ def read_sheet(
                     f"it has no sheet {sheet!r}; its sheets are {', '.join(map(repr, grids))}"
                 )
             grids = {sheet: grids[sheet]}
-        headers = {
-            key: h for key, grid in grids.items() if (h := _find_header(grid, wanted, enough))
-        }
+        headers = _headers(grids, lambda grid: _find_header(grid, wanted, enough))
         if not headers:
             needs = " and ".join(" or ".join(map(repr, choices)) for choices in required)
             raise ValueError(f"none of its first {_HEADER_WITHIN} rows is a header with {needs}")

@@ -1,15 +1,15 @@
-"""The book's own Sphinx extension: toys, downloads, launch buttons and tables in print."""
+"""The book's own Sphinx extension: toys, downloads, launch buttons and print."""
 
 import json
 from pathlib import Path
 from typing import Any
 
 import nbformat
-from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from analysis.display.play import toy_data
+from analysis.workflow import print_layout
 from analysis.workflow.plain import plain_notebook
 
 _TOYS = ("play-data.js", "toys.js", "explorer.js", "rack.js")
@@ -36,13 +36,6 @@ def _page_scripts(app: Sphinx, page: str, _: str, context: dict[str, Any], __: o
     scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes}".lower()]
 
 
-def _raw_tables(app: Sphinx, doctree: nodes.document, _: str) -> None:
-    """MyST-NB takes every LaTeX output for a formula, and ours are tables and cards."""
-    for node in list(doctree.findall(nodes.math_block)):
-        if "text_latex" in node["classes"]:
-            node.parent.replace(node, nodes.raw("", node.astext(), format="latex"))
-
-
 def _finish(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
@@ -59,6 +52,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
     app.connect("config-inited", _offer_launch)
     app.connect("html-page-context", _page_scripts, priority=900)
-    app.connect("doctree-resolved", _raw_tables)
+    app.connect("doctree-resolved", print_layout.adjust)
     app.connect("build-finished", _finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

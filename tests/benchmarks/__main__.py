@@ -1,6 +1,5 @@
 """Time the package against its targets: ``make benchmark``. The status is 1 if one is missed."""
 
-import importlib
 import os
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from symgt.algorithms import symmetric_multfn
 import analysis
 from analysis.comparison import FIXED_SIZE
 from analysis.nested_recursions import quadratic_recursion
-from tests.benchmarks import baselines
+from tests.benchmarks import baselines, classroom
 
 MISSED = []
 
@@ -154,12 +153,9 @@ def commands():
         report("grouptest book, s", command(["book", "--output", folder], 1), 120)
 
 
-def classroom():
-    importlib.import_module("tests.benchmarks.classroom").main()
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (engine, beyond_the_mean, commands, classroom)}
+    parts = {part.__name__: part for part in (engine, beyond_the_mean, commands)}
+    parts["classroom"] = classroom.main
     for name in sys.argv[1:] or parts:
         parts[name]()
     sys.exit(bool(MISSED))

@@ -21,10 +21,11 @@ INSPECT = """async () => {
   const prose = main.cloneNode(true);
   prose.querySelectorAll("pre, code, script, mjx-container").forEach((node) => node.remove());
   const images = [...main.querySelectorAll("img")];
+  const bad = (image) => image.alt.split(" ").length < 4 || !image.naturalWidth;
   return {
     text: prose.textContent,
     badMaths: main.querySelectorAll("mjx-merror, [data-mjx-error]").length,
-    badImages: images.filter((image) => image.alt.split(" ").length < 4 || !image.naturalWidth).length,
+    badImages: images.filter(bad).length,
     overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
   };
 }"""
@@ -71,14 +72,10 @@ def test_the_menu_and_search(visit, addresses, source, size):
     page.goto(f"{addresses[source]}/index.html")
     page.wait_for_url("**/book/index.html")
 
-    def open_menu():
-        if size == "phone":
-            page.locator(".primary-toggle:visible").tap()
-
-    open_menu()
+    if size == "phone":
+        page.locator(".primary-toggle:visible").tap()
     page.locator("nav.bd-links:visible").get_by_text("Robustness").click()
     page.wait_for_url("**/robustness.html")
-    open_menu()
     page.locator(".search-button__button:visible").click()
     page.locator("input[type=search]:visible").fill("Huffman")
     page.keyboard.press("Enter")

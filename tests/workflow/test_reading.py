@@ -200,6 +200,11 @@ def test_a_bad_cell_is_located(tmp_path):
     ]
 
 
+def test_a_cell_that_looks_broken_under_another_separator(tmp_path):
+    path = saved(tmp_path, 'population,site,prevalence\n96,"x, y;",1%\n')
+    assert read(path) == [("x, y;", 96, 0.01)]
+
+
 def test_a_total_row_is_left_out_with_a_notice(tmp_path):
     lines, notices = read_risks(saved(tmp_path, "id,risk\na,0.1\nb,0.2\nTotal,0.3\n"))
     assert [line.values["id"] for line in lines] == ["a", "b"]

@@ -1,0 +1,30 @@
+"""Adjust the book's document tree for LaTeX, so that print matches the web edition."""
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+
+_NUMBERED = r"\setcounter{secnumdepth}{1}\renewcommand{\thefigure}{\thechapter.\arabic{figure}}"
+_UNNUMBERED = r"\setcounter{secnumdepth}{-1}\renewcommand{\thefigure}{\arabic{figure}}"
+
+
+def _latex(source: str) -> nodes.raw:
+    return nodes.raw("", source, format="latex")
+
+
+def adjust(app: Sphinx, doctree: nodes.document, _: str) -> None:
+    """Free the tables, size the figures, and number only the chapters that the web numbers."""
+    if app.builder.format != "latex":
+        return
+    # MyST-NB takes every LaTeX output for a formula, and ours are tables and cards.
+    for formula in list(doctree.findall(nodes.math_block)):
+        if "text_latex" in formula["classes"]:
+            formula.parent.replace(formula, _latex(formula.astext()))
+    for image in doctree.findall(nodes.image):
+        image["width"] = "78%"
+    was_numbered = False
+    for page in doctree.findall(addnodes.start_of_file):
+        numbered = bool(app.env.toc_secnumbers.get(page["docname"]))
+        restart = r"\setcounter{figure}{0}" if was_numbered else ""
+        page.insert(0, _latex(r"\clearpage" + (_NUMBERED if numbered else _UNNUMBERED + restart)))
+        was_numbered = numbered
