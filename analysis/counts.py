@@ -15,8 +15,7 @@ from analysis.checks import Floats
 NEGLIGIBLE = 1e-100
 
 
-# Not frozen, because a sweep makes tens of thousands and freezing triples the cost of each.
-@dataclass(slots=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Counts:
     """``mass[i]`` is the probability of the count ``first + i``. The total may be below 1."""
 
@@ -33,16 +32,8 @@ class Counts:
         return Counts(first, mass)
 
     def __add__(self, other: "Counts") -> "Counts":
-        return self.plus(other, 1.0, 0)
-
-    def plus(self, other: "Counts", chance: float, steps: int) -> "Counts":
-        """Return ``(self + other * chance).later(steps)`` in one pass."""
-        first = min(self.first, other.first)
-        mine, theirs = self.first - first, other.first - first
-        mass = np.zeros(max(mine + self.mass.size, theirs + other.mass.size))
-        np.multiply(other.mass, chance, mass[theirs : theirs + other.mass.size])
-        mass[mine : mine + self.mass.size] += self.mass
-        return Counts(first + steps, mass)
+        first, mine, theirs = _aligned(self, other)
+        return Counts(first, mine + theirs)
 
     def __mul__(self, chance: float) -> "Counts":
         return Counts(self.first, self.mass * chance)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import TypeVar
 
 from analysis import checks
@@ -16,10 +17,12 @@ from analysis.groups import Partition
 from analysis.lab_designs import optimal_array, optimal_halving, optimal_three_stage
 from analysis.minimax import minimax_group_size
 from analysis.nested import Nested, optimal_nested
+from analysis.queue_counts import perfect_chances
 
 Result = TypeVar("Result")
 
 OTHER_DESIGNS = ("three-stage", "halving", "array", "array with master pool", "individual")
+_LEVEL = 0.95
 # Exact distributions are left out past these sizes, to keep an answer quick.
 _QUICK_POPULATION = 100_000
 _QUICK_QUEUE = 1_000
@@ -125,6 +128,14 @@ def _if_quick(quick: bool, compute: Callable[[], Result]) -> Result | None:
         return None
 
 
+def _tests_95(design: Design, p: float, assay: Assay) -> int:
+    if isinstance(design, Nested) and assay.perfect:
+        # The long upper tail is most of the work, and is not needed.
+        reached = accumulate(perfect_chances(design._rule, p))
+        return next(tests for tests, chance in enumerate(reached) if chance >= _LEVEL - 1e-14)
+    return quantile(design._tests(p, assay).array(), _LEVEL)
+
+
 def _assess(name: str, design: Design, case: Case) -> Option:
     n, p, assay = case.population, case.prevalence, case.assay
     result = operating_characteristics(
@@ -143,7 +154,7 @@ def _assess(name: str, design: Design, case: Case) -> Option:
         1 - tests / n,
         _if_quick(
             quick and n <= _QUICK_POPULATION,
-            lambda: quantile(design._tests(p, assay).array(), 0.95),
+            lambda: _tests_95(design, p, assay),
         ),
         rounds or _if_quick(quick, lambda: moments(design._rounds(p, assay).array()).mean),
         _if_quick(

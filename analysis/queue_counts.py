@@ -11,14 +11,16 @@ first positive leaves the queue, found or missed, ``d`` is drawn afresh from its
 distribution. All values of ``d`` from the largest pool up act alike, and share one entry.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from analysis import checks
 from analysis.assay import Assay, Tally
 from analysis.checks import Floats
-from analysis.counts import Counts
+from analysis.counts import NEGLIGIBLE, Counts
 from analysis.queue_rule import FLAG, QueueRule, State
-from analysis.series import all_negative, decay
+from analysis.series import all_negative, any_positive, decay
 
 MAX_QUEUE = 10_000
 MAX_QUEUE_NOISY_DISTRIBUTION = 1_000
@@ -38,22 +40,37 @@ def distribution(rule: QueueRule, p: float, assay: Assay) -> Counts:
     """Return the distribution of the number of tests."""
     if assay.perfect:
         checks.within("people in one queue", rule.population, MAX_QUEUE, "an S or R1 distribution")
-        return _perfect_distribution(rule, p)
+        return Counts(0, np.array(list(perfect_chances(rule, p))))
     purpose = "an S or R1 distribution with test errors"
     checks.within("people in one queue", rule.population, MAX_QUEUE_NOISY_DISTRIBUTION, purpose)
     return _noisy_distribution(rule, p, assay)
 
 
-def _perfect_distribution(rule: QueueRule, p: float) -> Counts:
-    clean = all_negative(np.arange(rule.population + 1), decay(p)).tolist()
+def perfect_chances(rule: QueueRule, p: float) -> Iterator[float]:
+    """Yield the probability of 0, 1, 2, ... perfect tests, until the rest is negligible.
 
-    # A value is joint with the event that the suspects do include a positive.
-    def visit(state: State, size: int, positive: Counts, negative: Counts) -> Counts:
-        if state[1] == FLAG:
-            return positive.trimmed() * p
-        return positive.later() if state[1] == 1 else positive.plus(negative, clean[size], 1)
-
-    return rule.sweep(Counts.of({0: 1.0}), visit)
+    The probability of being in each state moves forward one test at a time.
+    """
+    rows = [(0, 0, 0, 0), *((state[1], size, a, b) for state, size, a, b in rule.graph)]
+    suspects, size, positive, negative = np.array(rows).T
+    # A flag takes no test, so a move to it goes straight on to its successor.
+    onward = np.where(suspects == FLAG, positive, np.arange(len(rows)))
+    positive, negative, rate = onward[positive], onward[negative], decay(p)
+    # Among suspects, condition on their including a positive. At p = 0 there are never any.
+    searching = (suspects > 0) & (p > 0)
+    given = np.where(searching, any_positive(suspects.clip(0), rate), 1.0)
+    rest = np.where(searching, any_positive((suspects - size).clip(0), rate), 1.0)
+    up, down = any_positive(size, rate) / given, all_negative(size, rate) * rest / given
+    mass = np.zeros(len(rows))
+    mass[-1] = 1
+    while mass.sum() > NEGLIGIBLE:
+        yield float(mass[0])
+        mass[0] = 0
+        mass = np.bincount(positive, mass * up, mass.size) + np.bincount(
+            negative, mass * down, mass.size
+        )  # type: ignore[assignment]
+        # Arithmetic on floats near underflow is very slow on some processors.
+        mass[mass < NEGLIGIBLE**2] = 0
 
 
 class _Chain:

@@ -31,7 +31,7 @@ class Simulation:
     false_flags: Integers
 
 
-def _one_run(design: Design, p: float, assay: Assay, random: np.random.Generator) -> list[int]:
+def _one_run(design: Design, p: float, assay: Assay, random: "np.random.Generator") -> list[int]:
     statuses = random.random(design.population) < p
     holds_positive = perfect_test(statuses.tolist())
 

@@ -27,6 +27,8 @@ def test_a_plan_agrees_with_table_2(plan):
     assert (dorfman["pools"], dorfman["tests_95"], dorfman["worst_rounds"]) == ("10×10", 40, 2)
     assert dorfman["saving"] == pytest.approx(0.80438, abs=1e-5)
     assert dorfman["above_bound"] == pytest.approx(19.562 - 8.079, abs=1e-3)
+    nested = analysis.count_distribution(analysis.optimal_nested(100, 0.01), 0.01)
+    assert rows[3]["tests_95"] == analysis.quantile(nested, 0.95)
     assert [row["cheapest"] for row in rows] == [False, False, False, True]
 
 
