@@ -26,12 +26,18 @@ class OperatingCharacteristics:
     ----------
     expected_tests : float
         For the whole population.
-    sensitivity, specificity : float
-        The share of positives who are flagged, and of negatives who are cleared.
-    ppv, npv : float
-        The share of the flagged who are positive, and of the cleared who are negative.
-    missed, false_flags : float
-        The expected numbers of positives cleared, and of negatives flagged.
+    sensitivity : float
+        The share of positives who are flagged.
+    specificity : float
+        The share of negatives who are cleared.
+    ppv : float
+        The share of the flagged who are positive.
+    npv : float
+        The share of the cleared who are negative.
+    missed : float
+        The expected number of positives cleared.
+    false_flags : float
+        The expected number of negatives flagged.
     """
 
     expected_tests: float
@@ -74,11 +80,10 @@ def operating_characteristics(
     """
     p, assay = checks.probability("prevalence", prevalence), Assay(sensitivity, specificity)
     positives, negatives = checked(design).population * p, design.population * (1 - p)
-    exact = assay.perfect
     tests, found, false = (
-        Tally(design._mean(p), positives, 0.0) if exact else design._tally(p, assay)
+        Tally(design._mean(p), positives, 0.0) if assay.perfect else design._tally(p, assay)
     )
-    missed = 0.0 if assay.sensitivity == assay.specificity == 1 else max(positives - found, 0.0)
+    missed = max(positives - found, 0.0)
     cleared = max(negatives - false, 0.0)
     shares = _share(found, missed), _share(cleared, false), _share(found, false)
     return OperatingCharacteristics(tests, *shares, _share(cleared, missed), missed, false)

@@ -47,7 +47,7 @@ def round_distribution(
     """Return the array whose entry r is the probability that the design takes r rounds.
 
     Tests that do not wait on one another's results share a round. D takes at most two rounds
-    and D′ three. Within one group of S, and throughout R1, each test waits for the one before.
+    and D′ three. In one group of S, and in R1 if it pools at all, each test waits for the last.
     The arguments are those of :func:`count_distribution`.
 
     Examples

@@ -43,8 +43,10 @@ class RiskPartition:
         Indices into the risks, lowest-risk pool first, each in the order of retesting.
     expected_tests : float
         For everyone.
-    missed, false_flags : float
-        The expected numbers of positives cleared, and of negatives flagged.
+    missed : float
+        The expected number of positives cleared.
+    false_flags : float
+        The expected number of negatives flagged.
     """
 
     pools: list[list[int]]

@@ -25,8 +25,10 @@ class Step:
         The round in which the test ran, from 1.
     reason : str
         Why the design asked for this pool.
-    cleared, flagged : sequence of int
-        Who became known as negative, and as positive, by test or by inference.
+    cleared : sequence of int
+        Who became known as negative.
+    flagged : sequence of int
+        Who became known as positive, by test or by inference.
     """
 
     pool: Pool
@@ -43,8 +45,10 @@ class Replay:
 
     Attributes
     ----------
-    tests, rounds : int
-        Tests used, and rounds waited when independent pools run side by side.
+    tests : int
+        Tests used.
+    rounds : int
+        Rounds waited when independent pools run side by side.
     positives : list of int
         Who was flagged, numbered from 0, in order.
     steps : tuple of Step

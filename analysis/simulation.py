@@ -19,10 +19,14 @@ class Simulation:
 
     Attributes
     ----------
-    tests, rounds : ndarray
-        Tests used and rounds waited.
-    missed, false_flags : ndarray
-        Positives who were cleared, and negatives who were flagged.
+    tests : ndarray
+        Tests used.
+    rounds : ndarray
+        Rounds waited.
+    missed : ndarray
+        Positives who were cleared.
+    false_flags : ndarray
+        Negatives who were flagged.
     """
 
     tests: Integers
