@@ -70,7 +70,7 @@ CHAPTERS: dict[str, dict[str, Reader]] = {
         "population": _count(1_000),
         "prevalence": _PREVALENCE,
         "max_pool": _CAP,
-        "runs": _count(10_000),
+        "runs": _count(5_000),
         "seed": _SEED,
     },
     "imperfect_tests": {

@@ -95,6 +95,13 @@ def engine():
         "a scan of sizes",
         lambda: baselines.best_sizes_by_scan(p),
     )
+    race(
+        "minimax size for S, U=0.001",
+        lambda: analysis.minimax_group_size("S", 1e-3),
+        0.05,
+        "a dense grid",
+        lambda: baselines.minimax_by_grid(1e-3),
+    )
     cases = [(name, bound) for name in FIXED_SIZE for bound in np.geomspace(1e-4, 1, 9)]
     report(
         "minimax size, slowest of 27 cases, s",

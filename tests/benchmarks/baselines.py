@@ -28,3 +28,10 @@ def best_sizes_by_scan(p):
         best[cost < least] = k
         least = np.minimum(least, cost)
     return best
+
+
+def minimax_by_grid(upper_bound):
+    """Evaluate equation (3) at 1,000 sizes and 2,000 prevalences, and add the limit 1/k."""
+    k, q = np.arange(1, 1001)[:, None], 1 - np.linspace(upper_bound / 2000, upper_bound, 2000)
+    cost = (2 * k - (k - 2) * q - (1 - q ** (k + 1)) / (1 - q)) / k
+    return 1 + np.maximum((cost - cost.min(axis=0)).max(axis=1), 1 / k[:, 0]).argmin()

@@ -167,4 +167,4 @@ def test_without_nbgrader_one_line_says_what_to_install(monkeypatch, capsys, com
     monkeypatch.setitem(sys.modules, "nbgrader", None)
     assert main(command) == 2
     (line,) = capsys.readouterr().err.splitlines()
-    assert "nested-group-testing[classroom]" in line
+    assert 'pip install ".[classroom]"' in line

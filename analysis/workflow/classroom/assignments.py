@@ -42,7 +42,7 @@ def require_nbgrader() -> None:
     """Say what to install if nbgrader is absent."""
     if find_spec("nbgrader") is None:
         raise ValueError(
-            'this command needs nbgrader: pip install "nested-group-testing[classroom]"'
+            'this command needs nbgrader: in the project\'s folder, run pip install ".[classroom]"'
         )
 
 
