@@ -8,7 +8,7 @@ from typing import Any
 from analysis import Nested, Partition, Screening
 from analysis.comparison import largest_pool
 from analysis.display.table import Column, Table, latex_text
-from analysis.display.words import FULL_NAMES, counted, label, numbered
+from analysis.display.words import FULL_NAMES, counted, label, numbered, percent
 
 _SORT = "Sort the samples into the groups in the table. Groups can be worked on side by side."
 _ALONE = "Test a sample that is in a group of one, and report its result."
@@ -64,19 +64,21 @@ class Card:
     steps: Sequence[str]
     tables: Sequence[Table]
     example: str
+    new_page: bool
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
         numbered_steps = [f"{number}. {step}" for number, step in enumerate(self.steps, 1)]
         tables = [f"{table.caption}\n{table.text()}" for table in self.tables]
+        style, start = (" new-page", r"\clearpage") if self.new_page else ("", r"\par\bigskip")
         html = (
-            f'<div class="bench-card"><p class="card-name">{escape(self.title)}</p><ol>'
+            f'<div class="bench-card{style}"><p class="card-name">{escape(self.title)}</p><ol>'
             + "".join(f"<li>{escape(step)}</li>" for step in self.steps)
             + '</ol><div class="card-tables">'
             + "".join(table.html() for table in self.tables)
             + f"</div><p>{escape(self.example)}</p></div>"
         )
         latex = (
-            rf"\clearpage\noindent\textbf{{{latex_text(self.title)}}}\begin{{enumerate}}"
+            rf"{start}\noindent\textbf{{{latex_text(self.title)}}}\begin{{enumerate}}"
             + "".join(rf"\item {latex_text(step)}" for step in self.steps)
             + r"\end{enumerate}"
             + "".join(table.latex() for table in self.tables)
@@ -156,8 +158,10 @@ def _example(design: Partition | Nested) -> str:
     return f"Example: {case}, you test {'; '.join(tests)}{ending}"
 
 
-def card(name: str, design: Partition | Nested) -> Card:
-    """Return the bench card for the design of D, D', S or R1."""
+def card(name: str, design: Partition | Nested, prevalence: float) -> Card:
+    """Return the bench card for a design of D, D', S or R1 that was made for `prevalence`."""
     tables = _policy_tables(design) if isinstance(design, Nested) else [_groups_table(name, design)]
     title = f"{label(name)} ({FULL_NAMES[name]}) for {counted(design.population, 'sample')}"
-    return Card(title, _STEPS[name], tables, _example(design))
+    title += f", at a prevalence of {percent(prevalence, 6)}"
+    # D comes first, and shares its page with the heading above the cards.
+    return Card(title, _STEPS[name], tables, _example(design), new_page=name != "D")

@@ -63,7 +63,7 @@ def follow_group(name, group, test):
 @pytest.mark.parametrize(("population", "p", "cap"), CASES)
 def test_following_a_card_runs_the_design(name, population, p, cap):
     design = best_design(name, population, p, cap)
-    tables = card(name, design).tables
+    tables = card(name, design, p).tables
     for seed in range(8):
         statuses, pools = np.random.default_rng(seed).random(population) < min(3 * p, 0.6), []
 
@@ -84,7 +84,7 @@ def test_following_a_card_runs_the_design(name, population, p, cap):
 
 
 def test_the_example_on_a_card():
-    example = card("S", best_design("S", 7, 0.05)).example
+    example = card("S", best_design("S", 7, 0.05), 0.05).example
     assert example.replace("\u00a0", " ").endswith(
         "sample 3 is positive, you test 1–7 (+); 1 (−); 2 (−); 3 (+); 4–7 (−)."
     )
