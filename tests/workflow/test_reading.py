@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from analysis.workflow import sheets, values
+from analysis.workflow import grids, values
 from analysis.workflow.cases import read_cases, read_risks
 
 READERS = {"population": values.count, "prevalence": values.share}
@@ -213,7 +213,7 @@ def test_a_total_row_is_left_out_with_a_notice(tmp_path):
 
 def test_the_size_limit(tmp_path):
     with pytest.raises(ValueError, match="limit of 20 MB"):
-        read(saved(tmp_path, b"x" * (sheets.MAX_BYTES + 1)))
+        read(saved(tmp_path, b"x" * (grids.MAX_BYTES + 1)))
 
 
 def test_ids_stay_as_typed_and_must_differ(tmp_path):
