@@ -61,7 +61,7 @@ def test_a_change_fails_and_refreshing_cannot_hide_it(tmp_path, file, old, new):
 
 def test_one_stale_digit_fails_until_the_outputs_are_refreshed(tmp_path):
     root = copy_project(tmp_path)
-    edit(root / "book" / "finite.ipynb", ">28.640<", ">28.641<")
+    edit(root / "book" / "finite.ipynb", ">28.958628<", ">28.958629<")
     assert nbval(root, "finite.ipynb").returncode == 1
     refresh = python(
         "-m", "analysis.workflow.refresh", "book/finite.ipynb", cwd=root, PYTHONPATH=root

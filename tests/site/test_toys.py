@@ -63,10 +63,17 @@ def test_stepping_through_each_procedure_by_keyboard(page):
 
 
 def test_a_reader_who_copies_r1_gets_its_count(page):
-    record = analysis.replay(analysis.optimal_nested(play.TUBES, 0.08), play.rack(0.08, 2))
-    assert any(set(step.flagged) - set(step.pool) for step in record.steps)
+    design = analysis.optimal_nested(play.TUBES, 0.08)
+    records = (analysis.replay(design, play.rack(0.08, number)) for number in range(30))
+    # A rack on which the page has to infer a positive for the reader.
+    number, record = next(
+        (number, record)
+        for number, record in enumerate(records)
+        if any(set(step.flagged) - set(step.pool) for step in record.steps)
+    )
     page.locator("#rack-player").select_option("You")
-    page.locator("#rack-new").click(click_count=2)
+    for _ in range(number):
+        page.locator("#rack-new").click()
     page.locator("#rack-test").click()
     assert "at least one" in page.locator("#rack-message").inner_text()
     touch = page.viewport_size["width"] < 500
