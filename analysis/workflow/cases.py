@@ -9,7 +9,7 @@ from typing import Any
 from analysis.risks import MAX_PEOPLE
 from analysis.workflow import values
 from analysis.workflow.chapters import Reader
-from analysis.workflow.sheets import Sheet, plain_heading, read_sheet
+from analysis.workflow.sheets import TOTALS, Sheet, plain_heading, read_sheet
 
 MAX_CASES = 10_000
 
@@ -84,7 +84,14 @@ def read_cases(
     needed = [
         choices for choices in required or () if not any(name in defaults for name in choices)
     ]
-    table = read_sheet(path, wanted, needed or [list(readers)], encoding=encoding, sheet=sheet)
+    table = read_sheet(
+        path,
+        wanted,
+        needed or [list(readers)],
+        encoding=encoding,
+        sheet=sheet,
+        totals=(*TOTALS, "sum"),
+    )
     _refuse_misspelt(table, list(readers))
     if len(table.rows) > most:
         raise ValueError(f"{table.name} has {len(table.rows):,} rows; the limit is {most:,}")

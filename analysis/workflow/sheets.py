@@ -21,7 +21,7 @@ Item = TypeVar("Item")
 MAX_ROWS = 100_000
 MAX_COLUMNS = 1_000
 _HEADER_WITHIN = 50
-_TOTALS = ("total", "totals", "grandtotal", "sum")
+TOTALS = ("total", "totals", "grandtotal")
 
 
 @dataclass(frozen=True)
@@ -161,6 +161,7 @@ def read_sheet(
     *,
     encoding: str | None = None,
     sheet: str | None = None,
+    totals: Collection[str] = (),
 ) -> Sheet:
     """Read the table in a file.
 
@@ -174,6 +175,8 @@ def read_sheet(
         For a text file that does not show its own.
     sheet : str, optional
         Which sheet of a workbook to read, when several have the header.
+    totals : collection of str
+        Words that mark a last row as a total, which is left out with a notice.
     """
 
     def enough(found: Collection[str]) -> bool:
@@ -206,7 +209,7 @@ def read_sheet(
         raise ValueError(f"{path.name}: {error}") from None
     columns = {name: headings.index(header.headings[i]) for name, (i,) in header.columns.items()}
     notices = [notice] if notice else []
-    if len(rows) > 2 and any(plain_heading(cell) in _TOTALS for cell in rows[-1].cells):
+    if len(rows) > 2 and any(plain_heading(cell) in totals for cell in rows[-1].cells):
         notices.append(f"row {rows.pop().number} looks like a total, and is left out")
     cells = (row.cells[i] for row in rows for i in columns.values())
     decimal_comma = any(map(values.has_decimal_comma, cells))

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from analysis.workflow.sheets import Row, Sheet, plain_heading, read_sheet
+from analysis.workflow.sheets import TOTALS, Row, Sheet, plain_heading, read_sheet
 
 MAX_STUDENTS = 2_000
 _LONGEST = 200
@@ -70,7 +70,7 @@ def read_roster(
 ) -> tuple[list[Student], list[str]]:
     """Return the students in a file, and notices for the teacher."""
     required = [("name", "last name", "student id", "username", "email")]
-    table = read_sheet(path, _COLUMNS, required, encoding=encoding, sheet=sheet)
+    table = read_sheet(path, _COLUMNS, required, encoding=encoding, sheet=sheet, totals=TOTALS)
     notices, namesakes = list(table.notices), Counter[str]()
     found: dict[str, tuple[int, Student]] = {}
     for row in table.rows:

@@ -1,0 +1,25 @@
+"""A last row that only resembles a total is still read."""
+
+from types import SimpleNamespace
+
+from analysis.workflow.classroom import assignments, written
+from analysis.workflow.classroom.cells import questions
+from analysis.workflow.classroom.roster import read_roster
+
+
+def test_a_student_called_sum_is_kept_and_a_total_is_not(tmp_path):
+    path, text = tmp_path / "class.csv", "First name,Last name,ID\nA,One,1\nB,Two,2\nC,Sum,3\n"
+    for content in (text, text + "Total,,\n"):
+        path.write_text(content, encoding="utf-8")
+        assert [student.name for student in read_roster(path)[0]] == ["A One", "B Two", "C Sum"]
+
+
+def test_a_mark_beside_the_word_total_is_kept(tmp_path):
+    source, codes = assignments.load("dorfman"), ["ca", "cb", "cc"]
+    name = next(question.name for question in questions(source) if question.written)
+    key = SimpleNamespace(source=source, copies=[SimpleNamespace(code=code) for code in codes])
+    rows = "".join(f"{name},1,Total?,{code},1\n" for code in codes)
+    path = tmp_path / written.WRITTEN
+    path.write_text("question,mark,comment,copy,format\n" + rows, encoding="utf-8")
+    entries, _ = written.read_entries(path, key, None)
+    assert [entries[code, name].mark for code in codes] == [1, 1, 1]
