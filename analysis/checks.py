@@ -103,3 +103,8 @@ def flag(name: str, value: Any) -> bool:
 def plain(array: NDArray[Any]) -> Any:
     """Return a Python number for a scalar, and the array otherwise."""
     return array.item() if array.ndim == 0 else array
+
+
+def sure(value: float) -> float:
+    """Round to the twelve digits that are the same on every machine."""
+    return float(f"{value:.12g}")

@@ -146,34 +146,27 @@ def _assess(name: str, design: Design, case: Case) -> Option:
     rounds = None
     if isinstance(design, Nested):
         rounds = tests if design._sequential else 1.0
+    quick_worst_case = name != "R1" or queue <= _QUICK_QUEUE or case.max_rounds is not None
     option = Option(
-        name,
-        design,
-        describe_pools(design),
-        tests,
-        1 - tests / n,
-        _if_quick(
-            quick and n <= _QUICK_POPULATION,
-            lambda: _tests_95(design, p, assay),
-        ),
-        rounds or _if_quick(quick, lambda: moments(design._rounds(p, assay).array()).mean),
-        _if_quick(
-            name != "R1" or queue <= _QUICK_QUEUE or case.max_rounds is not None,
-            design._most_rounds,
-        ),
-        tests - entropy_bound(n, p) if assay.perfect else None,
-        result.missed,
-        result.false_flags,
+        procedure=name,
+        design=design,
+        pools=describe_pools(design),
+        expected_tests=tests,
+        saving=1 - tests / n,
+        tests_95=_if_quick(quick and n <= _QUICK_POPULATION, lambda: _tests_95(design, p, assay)),
+        expected_rounds=rounds
+        or _if_quick(quick, lambda: moments(design._rounds(p, assay).array()).mean),
+        max_rounds=_if_quick(quick_worst_case, design._most_rounds),
+        above_bound=tests - entropy_bound(n, p) if assay.perfect else None,
+        missed=result.missed,
+        false_flags=result.false_flags,
     )
     figures = {
         "the 95th percentile": option.tests_95,
         "the expected rounds": option.expected_rounds,
+        "the most rounds": option.max_rounds,
     }
-    lacking = [
-        text
-        for text, value in (figures | {"the most rounds": option.max_rounds}).items()
-        if value is None
-    ]
+    lacking = [text for text, value in figures.items() if value is None]
     notes = [f"Too large for {' or '.join(lacking)}."] if lacking else []
     if name != "individual" and tests >= n * (1 - 1e-12):
         notes.insert(0, "Pooling does not pay: test individually.")
@@ -211,9 +204,7 @@ def compare_designs(case: Case, all_designs: bool = False) -> list[Option]:
 
 def _merit(option: Option) -> tuple[float, float, bool]:
     """Rank by tests, then by rounds; of designs that are the same, prefer the plain name."""
-    tests = (
-        float("inf") if option.expected_tests is None else float(f"{option.expected_tests:.12g}")
-    )
+    tests = float("inf") if option.expected_tests is None else checks.sure(option.expected_tests)
     return tests, option.max_rounds or float("inf"), option.procedure != "individual"
 
 

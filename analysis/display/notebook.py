@@ -8,6 +8,7 @@ from typing import Any
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from analysis.checks import sure
 from analysis.display import ledger_tables, plots
 from analysis.display.bench_cards import Card
 from analysis.display.table import Table
@@ -27,7 +28,7 @@ def say(*sentences: str, results: Mapping[str, float | None] | None = None) -> N
     `results` are the figures that stand for this chapter in the summary of a batch of runs.
     """
     text = " ".join(filter(None, sentences))
-    figures = [[name, value and float(f"{value:.12g}")] for name, value in (results or {}).items()]
+    figures = [[name, value and sure(value)] for name, value in (results or {}).items()]
     _publish({"text/markdown": text, "text/plain": text}, {"results": figures} if figures else None)
 
 

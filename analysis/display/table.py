@@ -11,6 +11,7 @@ from math import isfinite
 from numbers import Integral, Real
 from typing import Any
 
+from analysis.checks import sure
 from analysis.display.words import percent, printable
 
 _LATEX = {
@@ -50,8 +51,8 @@ class Column:
             return f"{value:,}"
         if isinstance(value, float):
             # Without its unsure digits, an exact half rounds the same way on every machine.
-            sure = float(f"{value:.12g}")
-            return percent(sure, 6) if self.style == "%" else format(sure, "z" + self.style)
+            value = sure(value)
+            return percent(value, 6) if self.style == "%" else format(value, "z" + self.style)
         return str(value)
 
 
@@ -59,7 +60,7 @@ def _stored(value: object) -> object:
     if isinstance(value, Integral):
         return int(value)
     if isinstance(value, Real):
-        return float(f"{float(value):.12g}") if isfinite(value) else None
+        return sure(float(value)) if isfinite(value) else None
     return None if value is None else str(value)
 
 

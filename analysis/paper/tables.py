@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import analysis
+from analysis.checks import sure
 from analysis.comparison import FIXED_SIZE
 
 PREVALENCES = (
@@ -84,7 +85,7 @@ def table_3(
             "H_1": analysis.optimal_nested(population, bound),
             "H*_1": analysis.optimal_nested(population, bound / 2),
         }
-        fractions = [float(f"{bound * share:.12g}") for share in (0.02, 0.1, 0.5, 1)]
+        fractions = [sure(bound * share) for share in (0.02, 0.1, 0.5, 1)]
         for p in prevalences or TABLE_3_COLUMNS.get(bound, fractions):
             for name, size in sizes.items():
                 cost = 100 * analysis.expected_tests_per_person(name, size, p)

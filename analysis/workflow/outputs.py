@@ -6,8 +6,10 @@ import io
 import json
 import re
 import shutil
+import tempfile
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
@@ -104,10 +106,15 @@ def is_whole(folder: Path, entry: str) -> bool:
     return entry in files and all(files[name] and (folder / name).is_file() for name in files)
 
 
-def refuse_to_overwrite(folder: Path, entry: str, names: Iterable[str]) -> None:
-    """Refuse if publishing `entry` and `names` would replace a file of the user's."""
+def require_folder(folder: Path) -> None:
+    """Refuse an output folder that is a file."""
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file; --output needs a folder")
+
+
+def refuse_to_overwrite(folder: Path, entry: str, names: Iterable[str]) -> None:
+    """Refuse if publishing `entry` and `names` would replace a file of the user's."""
+    require_folder(folder)
     ours = _published(folder, entry)
     for name in (entry, *names):
         path = folder / name
@@ -140,3 +147,11 @@ def publish(built: Path, folder: Path, entry: str) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(built / name, target.with_name(f".{target.name}.partial")).replace(target)
     record(new)
+
+
+@contextmanager
+def publishing(folder: Path, entry: str) -> Iterator[Path]:
+    """Give a scratch folder to write in, and `publish` it if the block ends without an error."""
+    with tempfile.TemporaryDirectory(prefix="grouptest-") as name:
+        yield Path(name)
+        publish(Path(name), folder, entry)

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from functools import cache
@@ -67,15 +66,13 @@ def _run(chapter: str, parameters: Mapping[str, Any], folder: Path) -> Path:
     executed.metadata.papermill.input_path = f"{chapter}.ipynb"
     notebook, title = plain_notebook(executed), chapters.describe(chapter).title
     title += f": {parameters['label']}" if parameters.get("label") else ""
-    with tempfile.TemporaryDirectory(prefix="grouptest-run-") as name:
-        built = Path(name)
+    with outputs.publishing(folder, page) as built:
         outputs.write_whole(built / f"{chapter}.ipynb", nbformat.writes(notebook))  # type: ignore[no-untyped-call]
         outputs.write_whole(built / page, standalone_page(notebook, title, parameters))
         for table in _attached(notebook, "tables"):
             outputs.write_csv(
                 built / f"{chapter}_{table['name']}.csv", table["columns"], table["rows"]
             )
-        outputs.publish(built, folder, page)
     return folder / page
 
 
@@ -152,7 +149,6 @@ def run_rows(chapter: str, lines: Sequence[cases.Line], folder: Path) -> list[di
                 line.others,
             )
         )
-    with tempfile.TemporaryDirectory(prefix="grouptest-run-") as name:
-        outputs.write_csv(Path(name, SUMMARY), list(rows[0]), [list(row.values()) for row in rows])
-        outputs.publish(Path(name), folder, SUMMARY)
+    with outputs.publishing(folder, SUMMARY) as built:
+        outputs.write_csv(built / SUMMARY, list(rows[0]), [list(row.values()) for row in rows])
     return rows

@@ -1,6 +1,5 @@
 """Mark a folder of submissions, and write the grade sheet and the feedback pages."""
 
-import tempfile
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, replace
@@ -97,7 +96,7 @@ def _publish(
     folder: Path, key: Key, results: Sequence[Marked], entries: written.Entries
 ) -> list[dict[str, object]]:
     rows = [_row(result, entries, key) for result in results]
-    with tempfile.TemporaryDirectory(prefix="grouptest-grades-") as name:
+    with outputs.publishing(folder, GRADES) as built:
         for result in results:
             comments = {
                 score.question.name: entries[result.copy.code, score.question.name].comment
@@ -105,9 +104,8 @@ def _publish(
                 if score.question.written
             }
             text = feedback.page(cells.title(key.source), result, comments)
-            outputs.write_whole(Path(name, _page_name(result.copy)), text)
-        outputs.write_csv(Path(name, GRADES), list(rows[0]), [list(row.values()) for row in rows])
-        outputs.publish(Path(name), folder, GRADES)
+            outputs.write_whole(built / _page_name(result.copy), text)
+        outputs.write_csv(built / GRADES, list(rows[0]), [list(row.values()) for row in rows])
     return rows
 
 

@@ -15,7 +15,7 @@ from analysis.workflow.classroom.cells import Notebook, Role, role
 from analysis.workflow.classroom.key import KEY, SELF_STUDY, Copy, Key, read_key, write_key
 from analysis.workflow.classroom.roster import Student
 from analysis.workflow.classroom.variants import default_variant, digest, draw_variant
-from analysis.workflow.outputs import safe_name, write_csv, write_whole
+from analysis.workflow.outputs import require_folder, safe_name, write_csv, write_whole
 
 STUDENTS = "students"
 ANSWERS = KEY.with_name("answers.csv")
@@ -69,8 +69,7 @@ def _new_copy(key: Key, student: Student) -> Copy:
 
 def _earlier_key(folder: Path, name: str, seed: str | None, self_study: bool) -> Key:
     """Return the key in a folder, or an empty one. A late student gets the class's own source."""
-    if folder.exists() and not folder.is_dir():
-        raise ValueError(f"{folder} is a file; --output needs a folder")
+    require_folder(folder)
     if not (folder / KEY).exists():
         if (folder / ANSWERS).exists():
             raise ValueError(f"{folder / ANSWERS} exists; choose another folder with --output")
