@@ -32,14 +32,14 @@ class Look(NamedTuple):
 
 LOOKS = {
     "D": Look("#D55E00", (0, (5, 2)), "s"),
-    "D'": Look("#E69F00", (0, (5, 1.5, 1, 1.5)), "D"),
+    "D'": Look("#CC79A7", (0, (5, 1.5, 1, 1.5)), "D"),
     "S": Look("#009E73", (0, (2, 1)), "^"),
     "R1": Look("#0072B2", "-", "o"),
-    "best of all": Look("#CC79A7", (0, (8, 2)), "*"),
+    "best of all": Look("#E69F00", (0, (8, 2)), "*"),
     "Huffman": Look(GREY, (0, (4, 1, 1, 1, 1, 1)), "x"),
     "entropy": Look(INK, (0, (1, 2)), "+"),
     "individual": Look(GREY, (0, (1, 1)), "X"),
-    "three-stage": Look("#CC79A7", (0, (3, 3)), "v"),
+    "three-stage": Look("#332288", (0, (3, 3)), "v"),
     "halving": Look("#56B4E9", (0, (6, 1)), "P"),
     "array": Look(INK, (0, (3, 1, 1, 1)), "p"),
     "array with master pool": Look(GREY, (0, (6, 3)), "h"),
@@ -50,7 +50,7 @@ LOOKS = {
 }
 _SPARE = [
     Look(INK, "-", "o"),
-    Look("#CC79A7", (0, (5, 2)), "s"),
+    Look("#E69F00", (0, (5, 2)), "s"),
     Look("#56B4E9", (0, (5, 1.5, 1, 1.5)), "^"),
     Look(GREY, (0, (1, 1.5)), "D"),
 ]
