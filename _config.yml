@@ -46,7 +46,7 @@ sphinx:
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
-    myst_heading_anchors: 2
+    myst_heading_anchors: 3
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     autodoc_typehints: none

@@ -10,9 +10,11 @@ from copy import deepcopy
 from functools import cache
 from itertools import count
 from typing import Any
+from urllib.parse import quote
 
 from pybtex.database import parse_file
 
+from analysis.notebooks import anchors
 from analysis.notebooks.sources import BOOK
 
 #: On the cell that tells whoever opens a source in Jupyter how to get a clean copy.
@@ -20,7 +22,6 @@ SOURCE_NOTICE = "source-notice"
 #: The tags of code that the page folds away or leaves out.
 HIDDEN = {"remove-input", "remove-cell", "hide-input", "hide-cell"}
 _DIRECTIVE = re.compile(r"^:::\{([\w-]+)\} ?(.*)\n((?::\w+:.*\n)*)((?s:.*?))^:::$", re.M)
-_PAGE_LINK = re.compile(r"\[([^\]]+)\]\((\w+\.(?:ipynb|md))(?:#[\w-]+)?\)")
 _OPEN, _CLOSE = "<details><summary>Solution</summary>\n\n", "\n\n</details>"
 
 
@@ -87,9 +88,10 @@ def _with_solutions_joined(cells: list[Any]) -> Iterator[Any]:
 def plain_notebook(notebook: Any, beside: Collection[str] = ()) -> Any:
     """Return a copy of a chapter that reads well outside the book; a second pass changes nothing.
 
-    A link to another page becomes its text, unless that file is among those `beside` this one.
+    A link stays only if its page is among the files `beside` this one. Any other becomes its text.
     """
     exercises = count(1)
+    prose = "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
 
     def directive(found: re.Match[str]) -> str:
         kind, title, _, body = found.groups()
@@ -99,9 +101,19 @@ def plain_notebook(notebook: Any, beside: Collection[str] = ()) -> Any:
             return f"**Exercise {next(exercises)}{f' ({title})' if title else ''}.** {body}"
         return "\n".join(f"> {line}".rstrip() for line in [f"**{title}**", "", *body.splitlines()])
 
+    def link(found: re.Match[str]) -> str:
+        text, page, anchor = found.groups()
+        if not beside or (page and page not in beside):
+            return text
+        # Jupyter has anchors only for headings, and spells them in its own way.
+        heading = anchors.headings_by_anchor(anchors.prose_of(page) if page else prose).get(anchor)
+        if heading is None:
+            return found[0]
+        return f"[{text}]({page or ''}#{quote(heading.replace(' ', '-'))})"
+
     def plain(text: str) -> str:
         text = re.sub(r"\{cite:([pt])\}`([^`]+)`", _citation, _DIRECTIVE.sub(directive, text))
-        return _PAGE_LINK.sub(lambda m: f"[{m[1]}]({m[2]})" if m[2] in beside else m[1], text)
+        return anchors.LINK.sub(link, anchors.LABEL.sub("", text))
 
     result, cells = deepcopy(notebook), []
     for cell in _with_solutions_joined([c for c in result.cells if SOURCE_NOTICE not in tags(c)]):

@@ -86,6 +86,7 @@ def _share_the_folder(app: Sphinx) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
     app.setup_extension("analysis.publish.links")
+    app.setup_extension("analysis.publish.references")
     app.connect("config-inited", _offer_launch)
     app.connect("builder-inited", _share_the_folder, priority=1)
     app.connect("env-get-outdated", _every_page)
