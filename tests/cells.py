@@ -4,6 +4,7 @@ import ast
 import json
 import warnings
 from contextlib import redirect_stdout
+from functools import cache
 from io import StringIO
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,9 +13,10 @@ from unittest.mock import patch
 from analysis.display import cells
 
 
-def released_notebooks():
-    """Return the code of each notebook of release 1.0, and the tables and sentences it stored."""
-    path = Path(__file__).parent / "released" / "notebooks_1_0.jsonl"
+@cache
+def released_notebooks(release):
+    """Return the code of each notebook of a release, and the tables and sentences it stored."""
+    path = Path(__file__).parent / "released" / f"notebooks_{release.replace('.', '_')}.jsonl"
     notebooks = map(json.loads, path.read_text(encoding="utf-8").splitlines())
     return {notebook["name"]: SimpleNamespace(**notebook) for notebook in notebooks}
 

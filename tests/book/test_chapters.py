@@ -12,7 +12,7 @@ from matplotlib.text import Text
 
 import analysis
 from analysis import book
-from analysis.notebooks import chapters
+from analysis.notebooks import anchors, chapters
 from analysis.notebooks.plain import SOURCE_NOTICE, plain_notebook, tags
 from analysis.notebooks.sources import BOOK, ROOT
 from tests.cells import released_notebooks, run_cells
@@ -72,6 +72,16 @@ def test_parameters_figures_and_exercises(chapter):
     assert executed > 0
 
 
+@pytest.mark.parametrize("chapter", chapters.CHAPTERS)
+def test_a_chapter_opens_with_its_answer_and_closes_once(chapter):
+    opening = notebook(chapter).cells[0].source
+    _, _, answer = opening.partition(":::{admonition} In short\n")
+    assert anchors.LINK.search(answer)
+    sections = re.findall(r"^## (.+)", prose_of(notebook(chapter)), re.M)
+    assert sections[-3:] == ["What it means in practice", "Exercises", "Further reading"]
+    assert "Summary" not in sections
+
+
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_the_work_is_on_the_page(name):
     for cell in code_of(notebook(name)):
@@ -97,7 +107,7 @@ def test_the_clean_copy_has_no_markup_and_no_open_solution(name):
     clean = plain_notebook(notebook(name))
     assert SOURCE_NOTICE in tags(notebook(name).cells[1])
     assert not re.search(
-        r":::|\{\w[\w:-]*\}`|```\{|^\(\S+\)=|\.ipynb\)|\.md\)", prose_of(clean), re.M
+        r":::|\{\w[\w:-]*\}`|```\{|^\(\S+\)=|\.ipynb[)#]|\.md[)#]", prose_of(clean), re.M
     )
     assert all(c.source.count("<details>") == c.source.count("</details>") for c in clean.cells)
     assert prose_of(clean).count("<summary>Solution") == prose_of(notebook(name)).count(
@@ -106,9 +116,12 @@ def test_the_clean_copy_has_no_markup_and_no_open_solution(name):
     assert plain_notebook(clean) == clean
 
 
-@pytest.mark.parametrize("chapter", [c for c in chapters.CHAPTERS if c in released_notebooks()])
-def test_a_run_keeps_the_files_and_fields_of_release_1_0(chapter):
-    saved = released_notebooks()[chapter]
+@pytest.mark.parametrize(
+    ("chapter", "release"),
+    [(c, r) for r in ("1.0", "1.1") for c in chapters.CHAPTERS if c in released_notebooks(r)],
+)
+def test_a_run_keeps_the_files_and_fields_of_earlier_releases(chapter, release):
+    saved = released_notebooks(release)[chapter]
     tables = {table["name"]: table["columns"] for table in stored(chapter, "tables")}
     assert len(tables) == len(stored(chapter, "tables"))
     for table in saved.tables:

@@ -13,7 +13,7 @@ from analysis.notebooks.sources import ROOT
 from analysis.planning import options
 from tests.cells import released_notebooks, run_cells
 
-NOTEBOOKS = released_notebooks()
+NOTEBOOKS = released_notebooks("1.0")
 #: A saved notebook that asks for every design now gets these too.
 NEW_FAMILIES = ("hierarchy", "R1 in parts", "minimax nested")
 
