@@ -35,12 +35,12 @@ from analysis.fixed_size.unequal_risks import RiskPartition, optimal_risk_partit
 from analysis.model.design import Design
 from analysis.model.households import Households
 from analysis.model.viral_loads import ViralLoads
-from analysis.nested.learning import LearningNested, learning_nested
-from analysis.nested.minimax import MinimaxNested, minimax_nested
+from analysis.nested.by_risk.design import RiskNested, optimal_risk_nested
+from analysis.nested.learning.design import LearningNested, learning_nested
+from analysis.nested.learning.minimax import MinimaxNested, minimax_nested
+from analysis.nested.learning.priors import beta_prior
 from analysis.nested.optimal import Nested, optimal_nested
-from analysis.nested.priors import beta_prior
 from analysis.nested.recursions import count_nested_procedures
-from analysis.nested.unequal_risks import RiskNested, optimal_risk_nested
 from analysis.planning.best import best_design
 from analysis.staged.arrays import SquareArray
 from analysis.staged.best_hierarchy import optimal_hierarchy

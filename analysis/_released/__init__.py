@@ -1,7 +1,7 @@
-"""Import paths of release 1.0, which saved notebooks still use. Nothing else here may use them.
+"""Import paths of earlier releases, which saved notebooks and pickles still use.
 
-Each is a module made on demand from today's. Where a call has changed too, an adapter in this
-folder gives it the shape that it had.
+Nothing else here may use them. Each is a module made on demand from today's. Where a call has
+changed too, an adapter in this folder gives it the shape that it had.
 """
 
 import sys
@@ -29,6 +29,18 @@ PATHS = {
     "hierarchical": "staged.hierarchies",
     "lab_designs": "staged.best_sizes",
     "minimax": "fixed_size.minimax",
+    "nested.learning_costs": "nested.learning.costs",
+    "nested.learning_recursion": "nested.learning.recursion",
+    "nested.learning_solver": "nested.learning.solver",
+    "nested.minimax": "nested.learning.minimax",
+    "nested.one_queue": "nested.queue_design",
+    "nested.priors": "nested.learning.priors",
+    "nested.regret": "nested.learning.regret",
+    "nested.risk_chain": "nested.by_risk.chain",
+    "nested.risk_orders": "nested.by_risk.orders",
+    "nested.risk_solver": "nested.by_risk.solver",
+    "nested.unequal_risks": "nested.by_risk.design",
+    "nested.whole_searches": "nested.errors_by_search",
     "nested_recursions": "nested.recursions",
     "nested_solver": "nested.solver",
     "paper.ledger": "paper.verdicts _released.values",
@@ -46,6 +58,14 @@ PATHS = {
     "workflow.chapters": "notebooks.chapters _released.notebook",
     "workflow.classroom": "classroom.checks",
 }
+#: Modules that have become folders, with the module that now holds their names.
+NOW_FOLDERS = {"nested.learning": "nested.learning.design"}
+
+
+def _names_in(source: str) -> dict[str, object]:
+    """Return what a module defines. Its private classes are included, since pickles name them."""
+    names = vars(import_module(f"analysis.{source}"))
+    return {name: value for name, value in names.items() if not name.startswith("__")}
 
 
 class _Importer:
@@ -62,10 +82,13 @@ class _Importer:
 
     def exec_module(self, module: ModuleType) -> None:
         for source in PATHS[module.__name__.partition(".")[2]].split():
-            names = vars(import_module(f"analysis.{source}"))
-            vars(module).update({key: names[key] for key in names if not key.startswith("_")})
+            vars(module).update(_names_in(source))
 
 
 def install() -> None:
     """Make the paths importable, after every real one."""
     sys.meta_path.append(_Importer())
+    for path, source in NOW_FOLDERS.items():
+        folder = import_module(f"analysis.{path}")
+        for name, value in _names_in(source).items():
+            vars(folder).setdefault(name, value)

@@ -7,8 +7,8 @@ from analysis.model import checks, queue_chain
 from analysis.model.assay import Assay, Tally
 from analysis.model.counts import Counts
 from analysis.model.queue_rule import QueueRule
-from analysis.nested import solver, whole_searches
-from analysis.nested.one_queue import OneQueue
+from analysis.nested import errors_by_search, solver
+from analysis.nested.queue_design import OneQueue
 
 MAX_STATES = 4_000_000
 
@@ -119,8 +119,8 @@ class Nested(OneQueue):
     def tally(self, p: float, assay: Assay) -> Tally:
         if (known := self._last_tally.get((p, assay))) is None:
             n = self._population
-            if 0 < self.largest_pool <= whole_searches.MAX_POOL and n <= queue_chain.MAX_QUEUE:
-                known = whole_searches.tally(self._policy, n, p, assay, self._infer_last)
+            if 0 < self.largest_pool <= errors_by_search.MAX_POOL and n <= queue_chain.MAX_QUEUE:
+                known = errors_by_search.tally(self._policy, n, p, assay, self._infer_last)
             else:
                 known = queue_chain.tally(self._rule, p, assay)
             self._last_tally.clear()

@@ -12,7 +12,7 @@ from analysis.fixed_size.sizing_with_errors import partition_with_errors
 from analysis.model import checks
 from analysis.model.design import Design
 from analysis.model.side_by_side import Blocks
-from analysis.nested.minimax import minimax_nested
+from analysis.nested.learning.minimax import minimax_nested
 from analysis.nested.optimal import optimal_nested
 from analysis.planning import floor
 from analysis.planning.best import in_parts

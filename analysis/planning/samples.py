@@ -12,7 +12,7 @@ from analysis.fixed_size.unequal_risks import RiskPartition, cut_by_risk
 from analysis.model import checks
 from analysis.model.assay import Assay, Sensitivity
 from analysis.model.design import Design
-from analysis.nested.unequal_risks import RiskNested, queue_by_risk
+from analysis.nested.by_risk.design import RiskNested, queue_by_risk
 
 #: For more people than this, R1 takes seconds, and is worked out only if it is asked for.
 QUICK_QUEUE = 1_000

@@ -3,9 +3,9 @@
 import numpy as np
 
 from analysis.model.assay import Assay
-from analysis.nested.risk_orders import best_of_all_orders
-from analysis.nested.risk_solver import solve
-from analysis.nested.unequal_risks import optimal_risk_nested
+from analysis.nested.by_risk.design import optimal_risk_nested
+from analysis.nested.by_risk.orders import best_of_all_orders
+from analysis.nested.by_risk.solver import solve
 from analysis.staged.best_hierarchy import optimal_hierarchy
 from analysis.staged.hierarchy_with_errors import hierarchy_with_errors
 

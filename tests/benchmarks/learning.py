@@ -4,9 +4,9 @@ import tracemalloc
 
 import numpy as np
 
-from analysis.nested.learning import learning_nested
-from analysis.nested.minimax import minimax_nested
-from analysis.nested.priors import beta_prior
+from analysis.nested.learning.design import learning_nested
+from analysis.nested.learning.minimax import minimax_nested
+from analysis.nested.learning.priors import beta_prior
 
 
 def plain_numpy(population, bound):

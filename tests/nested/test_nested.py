@@ -11,7 +11,7 @@ from analysis import count_nested_procedures, huffman_code, optimal_nested, repl
 from analysis.model import queue_chain
 from analysis.model.assay import Assay
 from analysis.model.queue_rule import QueueRule
-from analysis.nested import whole_searches
+from analysis.nested import errors_by_search
 from analysis.nested.recursions import cubic_recursion, quadratic_recursion
 from tests.oracles import mean_by_replay
 
@@ -181,5 +181,5 @@ def test_whole_searches_agree_with_the_chain(population, p, cap, infer_last):
     design = analysis.optimal_nested(population, p, max_pool=cap, infer_last=infer_last)
     rule = QueueRule(population, design.binomial_step, design.defective_step, infer_last)
     assay = Assay(lambda size: 0.97 - 0.01 * size, 0.9)
-    assert design.largest_pool <= whole_searches.MAX_POOL
+    assert design.largest_pool <= errors_by_search.MAX_POOL
     assert design.tally(p, assay) == pytest.approx(queue_chain.tally(rule, p, assay), rel=1e-12)

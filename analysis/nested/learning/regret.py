@@ -22,7 +22,7 @@ import numpy as np
 
 from analysis.model.checks import Floats
 from analysis.model.series import all_negative, any_positive, decay
-from analysis.nested.learning_costs import at_prevalences
+from analysis.nested.learning.costs import at_prevalences
 
 # No prevalence can have a regret this much above the one reported.
 _PROVEN = 1e-4

@@ -10,7 +10,7 @@ prior mean of :math:`p^a q^b`, and weight each cost by the chance of its state:
     G(m, n, a) &= w(a, b) - w(a, b + m) + \min_{x < m} \{ G(x, n, a) + G(m - x, n - x, a) \}
 
 with :math:`G(1, n, a) = H(n - 1, a + 1)` and :math:`H(0, a) = 0`. It works in the arithmetic of
-:math:`w`, so fractions give exact answers. `analysis.nested.learning_solver` is the fast route.
+:math:`w`, so fractions give exact answers. `analysis.nested.learning.solver` is the fast route.
 """
 
 from collections.abc import Callable

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import analysis
-from analysis.nested import regret
-from analysis.nested.learning import learning_nested
-from analysis.nested.minimax import minimax_nested
+from analysis.nested.learning import regret
+from analysis.nested.learning.design import learning_nested
+from analysis.nested.learning.minimax import minimax_nested
 from tests.nested import every_procedure
 
 

@@ -12,8 +12,8 @@ no suspects is made on every rack that starts with a history that leads to it. A
 import numpy as np
 
 from analysis.model.checks import Floats
-from analysis.nested.learning_solver import Policy
-from analysis.nested.priors import binomial_chances, racks
+from analysis.nested.learning.priors import binomial_chances, racks
+from analysis.nested.learning.solver import Policy
 
 # Work on many prevalences or many searches goes in batches of about this many numbers.
 _BATCH = 250_000

@@ -1,6 +1,6 @@
 r"""The best nested policy for a prior, in at most about :math:`N^3/6` steps.
 
-`analysis.nested.learning_recursion` has the plain recursion, which takes :math:`N^4/24`. Three
+`analysis.nested.learning.recursion` has the plain recursion, which takes :math:`N^4/24`. Three
 facts shorten it. Each is the counterpart of one in `analysis.nested.solver`.
 
 **One search at a time.** A search for the next positive starts at the outset and after each
@@ -35,7 +35,7 @@ from analysis.model import checks
 from analysis.model.checks import Floats
 from analysis.model.series import decay
 from analysis.nested import solver
-from analysis.nested.priors import Prior
+from analysis.nested.learning.priors import Prior
 
 Indices = NDArray[np.intp]
 

@@ -22,9 +22,9 @@ import numpy as np
 
 from analysis.model import checks
 from analysis.model.checks import Floats
-from analysis.nested import learning_costs, learning_solver, priors, regret
-from analysis.nested.learning import LearningNested
-from analysis.nested.priors import PointPrior
+from analysis.nested.learning import costs, priors, regret, solver
+from analysis.nested.learning.design import LearningNested
+from analysis.nested.learning.priors import PointPrior
 
 MAX_PEOPLE = 400
 _ROUNDS = 30
@@ -109,8 +109,8 @@ def _search(population: int, upper_bound: float, limit: int) -> tuple[PointPrior
         weights = np.exp(logs - logs.max())
         weights /= weights.sum()
         prior = priors.point_prior(points, weights)
-        policy = learning_solver.solve(population, prior, limit, most_found)
-        regrets = chances @ learning_costs.mean_by_positives(policy) - known
+        policy = solver.solve(population, prior, limit, most_found)
+        regrets = chances @ costs.mean_by_positives(policy) - known
         if regrets.max() < least - 1e-9:
             least, best = float(regrets.max()), prior
         regrets = regrets[::_FINER]
@@ -161,6 +161,6 @@ def minimax_nested(
     checks.within("population", n, MAX_PEOPLE, "the minimax nested design")
     bound, infer_last = priors.checked_bound(upper_bound), checks.flag("infer_last", infer_last)
     prior, lower = _search(n, bound, limit)
-    policy = learning_solver.solve(n, prior, limit)
-    worst = regret.worst_regret(learning_costs.mean_by_positives(policy), bound, limit)
+    policy = solver.solve(n, prior, limit)
+    worst = regret.worst_regret(costs.mean_by_positives(policy), bound, limit)
     return MinimaxNested(n, prior, limit, policy, infer_last, bound, worst, lower)

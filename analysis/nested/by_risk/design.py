@@ -13,9 +13,9 @@ from analysis.model.checks import Floats, Integers
 from analysis.model.design import Move, renumbered, singly
 from analysis.model.queue_rule import FLAG, Branch, Queue, State, after_pool
 from analysis.model.series import decay
-from analysis.nested import risk_chain
-from analysis.nested.risk_orders import good_order
-from analysis.nested.risk_solver import RiskPolicy, largest_pools
+from analysis.nested.by_risk import chain
+from analysis.nested.by_risk.orders import good_order
+from analysis.nested.by_risk.solver import RiskPolicy, largest_pools
 
 MAX_PEOPLE = queue_chain.MAX_QUEUE
 #: People times the largest pool worth trying. The tables then take about 700 MB.
@@ -96,10 +96,10 @@ class RiskNested:
         [0.0, 0.72, 0.18, 0.1]
         """
         if self._assay.perfect:
-            return risk_chain.perfect_distribution(self._rule, self._risks).array()
+            return chain.perfect_distribution(self._rule, self._risks).array()
         most, purpose = queue_chain.MAX_QUEUE_NOISY_DISTRIBUTION, "a distribution with test errors"
         checks.within("the number of risks", self.population, most, purpose)
-        return risk_chain.noisy_distribution(self._rule, self._risks, self._assay).array()
+        return chain.noisy_distribution(self._rule, self._risks, self._assay).array()
 
     def steps(self) -> list[tuple[int, dict[int, int]]]:
         """Return each place's pool with no suspects, and with each number that can arise there."""
@@ -190,6 +190,6 @@ def queue_by_risk(
     rule, risks = _RuleByPlace(policy, infer_last), policy.risks
     if assay.perfect and infer_last:
         return RiskNested(order.tolist(), policy.cost, 0.0, 0.0, rule, risks, assay)
-    tests, found, false_flags = risk_chain.tally(rule, risks, assay)
+    tests, found, false_flags = chain.tally(rule, risks, assay)
     missed = 0.0 if assay.perfect else max(float(risks.sum()) - found, 0.0)
     return RiskNested(order.tolist(), tests, missed, false_flags, rule, risks, assay)

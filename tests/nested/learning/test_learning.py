@@ -13,9 +13,9 @@ from analysis.evaluate.estimation import estimate_prevalence
 from analysis.evaluate.trees import leaves
 from analysis.model.assay import Assay
 from analysis.model.checks import TooLarge
-from analysis.nested.learning import learning_nested
-from analysis.nested.learning_recursion import learning_recursion
-from analysis.nested.priors import beta_prior
+from analysis.nested.learning.design import learning_nested
+from analysis.nested.learning.priors import beta_prior
+from analysis.nested.learning.recursion import learning_recursion
 from tests.nested import every_procedure
 from tests.oracles import enumerate_errors, mean_by_replay
 

@@ -23,7 +23,7 @@ from analysis.fixed_size.unequal_risks import cut_by_risk
 from analysis.model import checks
 from analysis.model.assay import Assay
 from analysis.model.checks import Floats, Integers, Places
-from analysis.nested.risk_solver import RiskPolicy, solve
+from analysis.nested.by_risk.solver import RiskPolicy, solve
 
 MAX_EXHAUSTIVE = 9
 _ALWAYS_EXHAUSTIVE = 7
@@ -35,7 +35,7 @@ _MOVABLE = 0.9
 
 
 def _costs(risks: Floats, caps: Integers) -> Floats:
-    """Run the recursions of `risk_solver`, with no short cut, on each column at once."""
+    """Run the recursions of `by_risk.solver`, with no short cut, on each column at once."""
     n = len(risks)
     clean, search = {1: 1 - risks}, {1: np.zeros_like(risks)}
     for m in range(2, n + 1):

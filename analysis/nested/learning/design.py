@@ -12,10 +12,10 @@ from analysis.model.assay import Assay, Tally
 from analysis.model.checks import Floats
 from analysis.model.counts import Counts
 from analysis.model.queue_rule import END, FLAG, Branch, Queue, State, after_pool
-from analysis.nested import learning_costs, learning_solver, priors
-from analysis.nested.learning_solver import Policy
-from analysis.nested.one_queue import OneQueue
-from analysis.nested.priors import Prior
+from analysis.nested.learning import costs, priors, solver
+from analysis.nested.learning.priors import Prior
+from analysis.nested.learning.solver import Policy
+from analysis.nested.queue_design import OneQueue
 
 # These visit every state that can be reached, and there are two to five times N**2 of them.
 MAX_DISTRIBUTION = 400
@@ -164,7 +164,7 @@ class LearningNested(OneQueue):
             raise checks.refuse("m", m, f"at most n and max_pool, so {min(n, self._limit):,}")
         if m <= self._policy.widths[classified, found]:
             return self._policy.pool(classified, found, m)
-        return learning_solver.best_split(self._rule.means[classified : classified + m, found])
+        return solver.best_split(self._rule.means[classified : classified + m, found])
 
     def posterior_mean(self, n: int, found: int = 0, *, suspects: int = 0) -> float:
         """Return the mean prevalence, given all the results so far, when `n` people remain.
@@ -191,7 +191,7 @@ class LearningNested(OneQueue):
 
     @cached_property
     def _by_positives(self) -> Floats:
-        return learning_costs.mean_by_positives(self._policy, self._infer_last)
+        return costs.mean_by_positives(self._policy, self._infer_last)
 
     @overload
     def expected_tests(self, prevalence: float) -> float: ...
@@ -200,7 +200,7 @@ class LearningNested(OneQueue):
     def expected_tests(self, prevalence: ArrayLike) -> Any:
         """Return the expected number of perfect tests at a true prevalence, or at several."""
         p = checks.probabilities("prevalence", prevalence)
-        means = learning_costs.at_prevalences(self._by_positives, p.ravel())
+        means = costs.at_prevalences(self._by_positives, p.ravel())
         return checks.plain(means.reshape(p.shape))
 
     def mean_tests(self, p: float) -> float:
@@ -281,7 +281,7 @@ def learning_nested(
 
     Examples
     --------
-    >>> from analysis.nested.priors import beta_prior
+    >>> from analysis.nested.learning.priors import beta_prior
     >>> design = learning_nested(100, beta_prior(1, 1, upper_bound=0.2))
     >>> round(design.prior_expected_tests, 3)
     45.47
@@ -289,6 +289,6 @@ def learning_nested(
     [10.5, 75.0]
     """
     n, limit = checks.count("population", population), checks.pool_limit(max_pool)
-    checks.within("population", n, learning_solver.MAX_PEOPLE, "a design that learns")
+    checks.within("population", n, solver.MAX_PEOPLE, "a design that learns")
     belief, infer_last = priors.checked(prior), checks.flag("infer_last", infer_last)
-    return LearningNested(n, belief, limit, learning_solver.solve(n, belief, limit), infer_last)
+    return LearningNested(n, belief, limit, solver.solve(n, belief, limit), infer_last)

@@ -19,9 +19,9 @@ from analysis import (
     replay,
 )
 from analysis.model.assay import Assay
-from analysis.nested.risk_orders import best_of_all_orders
-from analysis.nested.risk_solver import plain_recursion, solve
-from analysis.nested.unequal_risks import optimal_risk_nested, queue_by_risk
+from analysis.nested.by_risk.design import optimal_risk_nested, queue_by_risk
+from analysis.nested.by_risk.orders import best_of_all_orders
+from analysis.nested.by_risk.solver import plain_recursion, solve
 from tests.oracles import enumerate_errors
 
 TABLE = {1: 0.95, 3: 0.9, 8: 0.8}
