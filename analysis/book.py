@@ -5,8 +5,8 @@ results with the paper. It needs NumPy, pandas and matplotlib, and nothing else.
 from the book keeps working, so every name here is a promise.
 """
 
-from analysis.display.cells import against_paper, say, show, table
 from analysis.display.diagrams import code_tree, design_tree, partitions, screening
+from analysis.display.notebook_output import against_paper, say, show, table
 from analysis.display.plots import bars, curves, distributions, regions, scatter
 from analysis.display.words import counted, label, listed, numbered, people, percent
 from analysis.files.results import read_results

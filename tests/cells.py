@@ -10,7 +10,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from analysis.display import cells
+from analysis.display import notebook_output
 
 
 @cache
@@ -34,8 +34,8 @@ def run_cells(sources, parameters=None, after=None):
         shown.figures.append(figure)
 
     with (
-        patch.object(cells, "_publish", publish),
-        patch.object(cells.Figure, "savefig", save),
+        patch.object(notebook_output, "_publish", publish),
+        patch.object(notebook_output.Figure, "savefig", save),
         warnings.catch_warnings(action="error"),
         redirect_stdout(StringIO()) as printed,
     ):

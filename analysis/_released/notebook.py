@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from analysis.display.cells import against_paper
+from analysis.display.notebook_output import against_paper
 from analysis.notebooks.chapters import CHAPTERS, read_parameters
 from analysis.paper.places import Values
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.display import advice, bench_cards, cells, plans
+from analysis.display import advice, notebook_output, plans
+from analysis.display.cards import bench_cards
 from analysis.display.words import label, people, percent
 from analysis.evaluate.accuracy import operating_characteristics
 from analysis.model.checks import MAX_POPULATION
@@ -63,7 +64,7 @@ class Report:
         if self._unused_bound is not None:
             rows["Upper bound"] = f"{percent(self._unused_bound, 6)}, not used"
         frame = pd.DataFrame(list(rows.items()), columns=["Item", "Value"])
-        cells.table(frame, "The screening", name="case")
+        notebook_output.table(frame, "The screening", name="case")
 
     def show_comparison(self) -> None:
         """Show the verdict, the designs side by side, and how to read them."""
@@ -72,13 +73,13 @@ class Report:
         # The paper's four keep their place in a batch's summary, whatever the order here.
         names = [name for name, family in FAMILIES.items() if family.always or name in costs]
         results = {f"tests {name}": costs.get(name) for name in names}
-        cells.say(f"**{advice.verdict(case, options)}**", results=results)
-        cells.show(plans.table(case, options))
-        cells.say(*advice.remarks(case, options))
+        notebook_output.say(f"**{advice.verdict(case, options)}**", results=results)
+        notebook_output.show(plans.table(case, options))
+        notebook_output.say(*advice.remarks(case, options))
 
     def show_wrong_guess(self) -> None:
         """Show what each design costs if the prevalence is half or double."""
-        cells.show(plans.wrong_guess_table(self._case, self._options))
+        notebook_output.show(plans.wrong_guess_table(self._case, self._options))
 
     def _card(self, name: str, design: Any) -> bench_cards.Card:
         case = self._case
@@ -122,16 +123,16 @@ class Report:
         for name, design in designs.items():
             # R1's card cuts a batch into rows, so a batch too large to cost has one too.
             if name == "R1" and (design or not case.has_floor):
-                cells.show(self._nested_card(design))
+                notebook_output.show(self._nested_card(design))
             elif design:
-                cells.show(self._card(name, design))
+                notebook_output.show(self._card(name, design))
             else:
                 note = next(option.note for option in self._options if option.procedure == name)
-                cells.say(f"There is no card for {label(name)}. {note}")
+                notebook_output.say(f"There is no card for {label(name)}. {note}")
         way = None if pays else way_out(case)
         # A design made for the bound itself breaks none of the laboratory's limits.
         if way and way[0] == replace(case, is_bound=False):
             card = self._card(way[1].procedure, way[1].design)
             tables = [replace(table, name=f"{table.name}_for_bound") for table in card.tables]
             preface = "These pools are made for the bound itself, and still pay there."
-            cells.show(replace(card, tables=tables, preface=preface))
+            notebook_output.show(replace(card, tables=tables, preface=preface))

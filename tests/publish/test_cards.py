@@ -6,7 +6,7 @@ from unittest.mock import patch
 import pytest
 
 from analysis import book
-from analysis.display import cells
+from analysis.display import notebook_output
 from analysis.notebooks.sources import BOOK
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]
@@ -26,7 +26,9 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]
 )
 def test_a_card_is_one_page(browser, case):
     cards = []
-    with patch.object(cells, "_publish", lambda forms, _: cards.append(forms["text/html"])):
+    with patch.object(
+        notebook_output, "_publish", lambda forms, _: cards.append(forms["text/html"])
+    ):
         book.Report(label="A long name " * 16, specificity=0.99, **case).show_cards()
     css = "".join((BOOK / "_static" / n).read_text("utf-8") for n in ("page.css", "data-table.css"))
     page = browser.new_page()

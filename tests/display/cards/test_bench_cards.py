@@ -7,7 +7,7 @@ import pytest
 
 import analysis  # noqa: F401 (a card's code uses it)
 from analysis import replay
-from analysis.display.bench_cards import CONTENTS, card, deep_hierarchy
+from analysis.display.cards.bench_cards import CONTENTS, card, deep_hierarchy
 from analysis.model.side_by_side import Blocks
 from analysis.planning import Case, compare_designs
 from analysis.planning.best import best_design

@@ -6,7 +6,7 @@ from html import escape
 from typing import Any
 
 from analysis import Nested, Partition, Screening
-from analysis.display import card_steps, card_tables
+from analysis.display.cards import card_steps, card_tables
 from analysis.display.exhibit import Exhibit
 from analysis.display.words import FULL_NAMES, counted, label, latex_text, numbered, percent
 from analysis.model.design import Design

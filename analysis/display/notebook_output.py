@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from analysis.display import plots
 from analysis.display import verdicts as shown
-from analysis.display.bench_cards import Card
+from analysis.display.cards.bench_cards import Card
 from analysis.display.exhibit import Exhibit, Formats
 from analysis.display.style import PIXELS_PER_INCH
 from analysis.model.checks import refuse, sure

@@ -1,0 +1,1 @@
+"""Bench cards: printable instructions for running a design."""
