@@ -28,6 +28,8 @@ PATHS = {
     "display.plan_tables": "display.plans display.advice planning.frames",
     "display.table": "_released.table",
     "distribution": "evaluate.distribution",
+    "files.meanings": "files.column_names",
+    "files.tables": "files.export",
     "group_size": "fixed_size.best_size",
     "groups": "fixed_size.designs",
     "hierarchical": "staged.hierarchies",

@@ -13,10 +13,10 @@ from analysis.classroom.key import Key
 from analysis.classroom.roster import Roster, read_roster, recognise
 from analysis.classroom.systems import LATE, MOST_POINTS, UNKNOWN, Origin
 from analysis.display.words import counted
+from analysis.files.export import spreadsheet_text
 from analysis.files.headers import Wanted, plain_heading, quoted, rows_named
 from analysis.files.outputs import write_whole
 from analysis.files.sheets import Reading
-from analysis.files.tables import spreadsheet_text
 
 UPLOAD = "upload"
 _NUMBER = r"\d+(?:[.,]\d+)?"

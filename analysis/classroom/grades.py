@@ -27,8 +27,8 @@ from analysis.classroom.roster import COLUMNS
 from analysis.classroom.written import FILE, Entries, Entry
 from analysis.display.words import counted, listed
 from analysis.files import outputs
+from analysis.files.export import as_typed, write_csv
 from analysis.files.sheets import AS_FOUND, Reading
-from analysis.files.tables import as_typed, write_csv
 from analysis.notebooks.kernels import WORKERS
 
 GRADES, FEEDBACK = "grades.csv", "feedback"

@@ -25,8 +25,8 @@ from analysis.classroom.variants import (
 )
 from analysis.display.words import counted
 from analysis.files import outputs
+from analysis.files.export import as_typed, write_csv
 from analysis.files.outputs import require_folder, safe_name, write_whole
-from analysis.files.tables import as_typed, write_csv
 
 STUDENTS = "students"
 ANSWERS = KEY.with_name("answers.csv")

@@ -16,9 +16,9 @@ from analysis.classroom.marking import UNREADABLE, Marked
 from analysis.classroom.restore import Answer
 from analysis.classroom.variants import digest
 from analysis.display.words import listed
+from analysis.files.export import as_typed, spreadsheet_text, write_csv
 from analysis.files.headers import quoted
 from analysis.files.sheets import Reading, Row, Sheet, read_sheet
-from analysis.files.tables import as_typed, spreadsheet_text, write_csv
 
 WRITTEN = "written.csv"
 #: Stands in place of a question in a row about the file as a whole.

@@ -92,7 +92,7 @@ def execute(options: argparse.Namespace) -> int:
     from analysis.classroom import grades, written
     from analysis.display.words import printable
     from analysis.files import values
-    from analysis.files.tables import as_typed
+    from analysis.files.export import as_typed
 
     try:
         seconds = grades.TIMEOUT if options.timeout is None else options.timeout

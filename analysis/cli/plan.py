@@ -119,7 +119,7 @@ def _given(options: argparse.Namespace) -> dict[str, Any]:
 
 def _plan_cases(lines: list[cases.Line], options: argparse.Namespace) -> None:
     from analysis.display import plans
-    from analysis.files.tables import as_typed
+    from analysis.files.export import as_typed
     from analysis.planning.frames import records
 
     compare = cache(partial(compare_designs, all_designs=options.all_designs))
@@ -174,7 +174,7 @@ def _print_pools(
     words: list[str],
     form: str,
 ) -> None:
-    from analysis.files.tables import as_typed
+    from analysis.files.export import as_typed
 
     rows = (
         cases.beside(lines[person].values | place, lines[person].others) for person, place in places

@@ -74,7 +74,7 @@ def _run_file(
     lines = [_with_results_checked(line, notices) for line in lines]
     if all(line.error for line in lines):
         cases.require_all(lines)
-    from analysis.files.tables import as_typed
+    from analysis.files.export import as_typed
     from analysis.notebooks.run import SUMMARY, run_rows
 
     lines = [

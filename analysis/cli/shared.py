@@ -87,7 +87,7 @@ def _starts_a_file() -> bool:
 def print_frame(frame: "pd.DataFrame", form: str, formats: "Formats" = "g") -> None:
     """Print a table in the form that ``--format`` names."""
     from analysis.display.exhibit import Exhibit
-    from analysis.files.tables import csv_text, json_text
+    from analysis.files.export import csv_text, json_text
 
     if form == "table":
         print(Exhibit(frame, formats=formats).text())

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from analysis.files import meanings, values
+from analysis.files import column_names, values
 from analysis.files.headers import rows_named
 from analysis.files.sheets import AS_FOUND, TOTALS, Reading, Row, Sheet, read_sheet
 from analysis.files.values import Reader
@@ -152,7 +152,7 @@ def read_cases(
     """
     elsewhere = elsewhere or {}
     counts = _COUNTS if "prevalence" in readers else ()
-    names = {name: meanings.SYNONYMS.get(name, ()) for name in (*readers, *counts)}
+    names = {name: column_names.SYNONYMS.get(name, ()) for name in (*readers, *counts)}
     needed = [
         choices for choices in required or () if not any(name in defaults for name in choices)
     ]
@@ -166,7 +166,7 @@ def read_cases(
         bare="id" if list(readers) == ["id"] else "",
     )
     table = _with_counts_settled(table, reading.columns, any(name in defaults for name in _RATES))
-    meanings.refuse_unused(table, readers, elsewhere, reading.columns)
+    column_names.refuse_unused(table, readers, elsewhere, reading.columns)
     if len(table.rows) > most:
         raise ValueError(f"{table.name} has {len(table.rows):,} rows; the limit is {most:,}")
     # A prevalence from counts is blamed on the first of them when it is missing.
@@ -174,7 +174,7 @@ def read_cases(
     present |= {"prevalence": "positive"} if "positive" in present else {}
     if required is None:
         needed = [[n] for n in ("population", "prevalence") if n in present and n not in defaults]
-    doubts = {name: meanings.doubt(table, name, reading.columns) for name in table.columns}
+    doubts = {name: column_names.doubt(table, name, reading.columns) for name in table.columns}
     lines, own, at_zero = [], {}, []
     cautions = list(doubts.values())
     for row in table.rows:
@@ -195,14 +195,16 @@ def read_cases(
         # A row's own prevalence or bound outranks either one from the command line.
         overruled = _RATES if any(name in given for name in _RATES) else ()
         found = {k: v for k, v in defaults.items() if k not in overruled} | given
-        mine = [doubts.get(name) or meanings.stray_unit(table, row, name) for name in given]
+        mine = [doubts.get(name) or column_names.stray_unit(table, row, name) for name in given]
         cautions += mine
         caution = " ".join(filter(None, mine))
         lines.append(Line(row.number, found, _other_cells(table, row.cells), cause, caution))
     told = _defaults_used(own, defaults, usual or {})
     if at_zero:
         told.append(f"the upper bound is used where the prevalence is 0: {rows_named(at_zero)}")
-    told += meanings.options_above(table, [n for n in (*readers, *elsewhere) if n not in defaults])
+    told += column_names.options_above(
+        table, [n for n in (*readers, *elsewhere) if n not in defaults]
+    )
     told += filter(None, dict.fromkeys(cautions))
     notices = [table.account("only carried along"), *(f"{table.name}: {text}" for text in told)]
     return lines, (*table.notices, *notices)

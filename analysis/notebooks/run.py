@@ -16,7 +16,7 @@ from tqdm import tqdm
 
 from analysis import __version__
 from analysis.files import cases, outputs
-from analysis.files.tables import as_typed, write_csv
+from analysis.files.export import as_typed, write_csv
 from analysis.model.assay import Assay
 from analysis.notebooks import chapters
 from analysis.notebooks.kernels import KERNEL, Manager, blaming, side_by_side

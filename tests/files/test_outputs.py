@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from analysis.files import outputs
-from analysis.files.tables import as_typed, csv_text
+from analysis.files.export import as_typed, csv_text
 from tests.conftest import ROOT, python
 
 
