@@ -34,6 +34,7 @@ parts:
       - file: book/ungar
       - file: book/coding
       - file: book/policy
+      - file: book/conjectures
   - caption: Classroom
     chapters:
       - file: book/assignments
