@@ -147,6 +147,7 @@ CHAPTERS: dict[str, dict[str, Reader]] = {
     "ungar": {"prevalence": _PREVALENCE},
     "coding": {"prevalence": _PREVALENCE},
     "policy": {"population": _count(1_000), "prevalence": _PREVALENCE},
+    "conjectures": {"prevalence": _PREVALENCE},
 }
 
 

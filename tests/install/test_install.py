@@ -75,7 +75,8 @@ from analysis.notebooks.sources import BOOK
 assert not any(map(find_spec, ["jinja2", "IPython", "nbformat", "yaml", "sphinx"]))
 assert bool(find_spec("sympy")) == (sys.argv[1] == "proofs")
 Figure.savefig = lambda *_, **__: None
-paths = [p for p in BOOK.rglob("*.ipynb") if (p.stem == "proofs") == (sys.argv[1] == "proofs")]
+proofs = {"proofs", "conjectures"}
+paths = [p for p in BOOK.rglob("*.ipynb") if (p.stem in proofs) == (sys.argv[1] == "proofs")]
 for path in paths:
     names = {}
     for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
