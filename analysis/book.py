@@ -5,7 +5,7 @@ results with the paper. It needs NumPy, pandas and matplotlib, and nothing else.
 from the book keeps working, so every name here is a promise.
 """
 
-from analysis.display.diagrams import code_tree, design_tree, partitions, screening
+from analysis.display.diagrams import code_tree, design_tree, partitions, screening, screenings
 from analysis.display.notebook_output import against_paper, say, show, table
 from analysis.display.plots import bars, curves, distributions, regions, scatter
 from analysis.display.words import counted, label, listed, numbered, people, percent
@@ -45,6 +45,7 @@ __all__ = [
     "say",
     "scatter",
     "screening",
+    "screenings",
     "show",
     "square_root_rule",
     "table",

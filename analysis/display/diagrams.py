@@ -4,14 +4,16 @@ from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from analysis import Design, decision_tree, replay
-from analysis.display.style import GREY, INK, NEGATIVE, PALE, POSITIVE, canvas, styled
-from analysis.display.words import counted, numbered
+from analysis import Design, Step, decision_tree, replay
+from analysis.display.style import GREY, INK, NEGATIVE, PALE, POSITIVE, WIDTH, canvas, styled
+from analysis.display.words import counted, label, numbered
 from analysis.evaluate.trees import Fork, Leaf
+from analysis.model.checks import refuse
 
 
 class _Node(NamedTuple):
@@ -86,11 +88,8 @@ def code_tree(words: Sequence[str], weights: Sequence[float], names: Sequence[st
     return _draw_tree(node(""), ("0", "1"))
 
 
-@styled
-def screening(design: Design, statuses: Sequence[bool]) -> Figure:
-    """Draw one screening: a column for each person, a row for each test, a bar for each pool."""
-    steps, n = replay(design, statuses).steps, len(statuses)
-    figure, axes = canvas(1.5 + 0.23 * len(steps))
+def _draw_steps(axes: Axes, steps: Sequence[Step], statuses: Sequence[bool], dot: float) -> None:
+    """Draw a dot for each person, and below them a row for each test."""
     for row, step in enumerate(steps, 1):
         colour = POSITIVE if step.positive else NEGATIVE
         for person in step.pool:
@@ -101,26 +100,30 @@ def screening(design: Design, statuses: Sequence[bool]) -> Figure:
         sign, ink = ("+", "white") if step.positive else ("−", INK)
         for middle in [(step.pool[0] + step.pool[-1]) / 2] if together else step.pool:
             axes.text(middle + 1, row, sign, ha="center", va="center", color=ink, weight="bold")
-        for person in set(step.flagged) - set(step.pool):
+        for person in _inferred(step):
             axes.plot(person + 1, row, "*", color=POSITIVE, markersize=11)
-    for person in range(n):
-        fill = POSITIVE if statuses[person] else "white"
-        axes.plot(
-            person + 1, -0.15, "o", markersize=min(11, 220 / n), color=fill, markeredgecolor=GREY
-        )
-    axes.set(xlim=(0.4, n + 0.6), ylim=(len(steps) + 0.6, -0.9), xlabel="Person", ylabel="Test")
-    axes.set_xticks(range(1, n + 1, 1 + n // 17))
+    for person, status in enumerate(statuses):
+        fill = POSITIVE if status else "white"
+        axes.plot(person + 1, -0.15, "o", markersize=dot, color=fill, markeredgecolor=GREY)
+    axes.set(xlim=(0.4, len(statuses) + 0.6), ylim=(len(steps) + 0.6, -0.9))
     axes.set_yticks(range(1, len(steps) + 1, 1 + len(steps) // 30))
     axes.tick_params(length=0, labelsize=10)
     axes.grid(False, axis="y")
     axes.spines[:].set_visible(False)
+
+
+def _inferred(step: Step) -> set[int]:
+    return set(step.flagged) - set(step.pool)
+
+
+def _add_key(figure: Figure, steps: Sequence[Step]) -> None:
     handles = [
         Line2D([], [], marker="o", linestyle="", color=POSITIVE, label="truly positive"),
         Patch(color=POSITIVE, label="positive test"),
         Patch(color=NEGATIVE, label="negative test"),
         Line2D([], [], marker="*", markersize=11, linestyle="", color=POSITIVE, label="inferred"),
     ]
-    if all(set(step.flagged) <= set(step.pool) for step in steps):
+    if not any(map(_inferred, steps)):
         handles.pop()
     figure.legend(
         handles=handles,
@@ -128,6 +131,40 @@ def screening(design: Design, statuses: Sequence[bool]) -> Figure:
         ncols=2 if len(handles) > 3 else 3,
         handlelength=1.2,
     )
+
+
+@styled
+def screening(design: Design, statuses: Sequence[bool]) -> Figure:
+    """Draw one screening: a column for each person, a row for each test, a bar for each pool."""
+    steps, n = replay(design, statuses).steps, len(statuses)
+    figure, axes = canvas(1.5 + 0.23 * len(steps))
+    _draw_steps(axes, steps, statuses, dot=min(11, 220 / n))
+    axes.set(xlabel="Person", ylabel="Test")
+    axes.set_xticks(range(1, n + 1, 1 + n // 17))
+    _add_key(figure, steps)
+    return figure
+
+
+@styled
+def screenings(designs: Mapping[str, Design], statuses: Sequence[bool]) -> Figure:
+    """Draw what each named design does with the same people, as `screening` does, two abreast."""
+    if not designs:
+        raise refuse("designs", designs, "one or more designs, by name")
+    runs = {name: replay(design, statuses).steps for name, design in designs.items()}
+    lengths = [len(steps) for steps in runs.values()]
+    longest_of_row = [max(lengths[first : first + 2]) for first in range(0, len(runs), 2)]
+    heights = [0.19 * (longest + 1.5) for longest in longest_of_row]
+    figure = Figure(figsize=(WIDTH, 0.8 + sum(heights) + 0.4 * len(heights)), layout="constrained")
+    grid = figure.add_gridspec(len(heights), 2, height_ratios=heights)
+    for place, (name, steps) in enumerate(runs.items()):
+        row, column = divmod(place, 2)
+        axes = figure.add_subplot(grid[row, column])
+        _draw_steps(axes, steps, statuses, dot=min(9, 105 / len(statuses)))
+        axes.set_title(f"{label(name)}: {counted(len(steps), 'test')}", weight="bold")
+        axes.set(xticks=[], ylim=(longest_of_row[row] + 0.6, -0.9))
+        if column == 0:
+            axes.set_ylabel("Test")
+    _add_key(figure, [step for steps in runs.values() for step in steps])
     return figure
 
 
