@@ -98,7 +98,9 @@ class _Sterrett(_Group):
         return self.size
 
     def _rule(self) -> QueueRule:
-        return QueueRule(self.size, lambda waiting: waiting, lambda _: 1, self.infer_last)
+        return QueueRule(
+            self.size, lambda waiting: waiting, lambda _: 1, self.infer_last, is_group=True
+        )
 
     def opening(self, first: int) -> Sequence[Move]:
         if self.size == 1:

@@ -123,6 +123,11 @@ class QueueRule(Queue):
     binomial_step: Callable[[int], int]
     defective_step: Callable[[int], int]
     infer_last: bool
+    #: Whether the queue is one group among others, which its reasons must then say.
+    is_group: bool = False
+
+    def reason(self, state: State, size: int) -> str:
+        return _reason(state[0], state[1], size, " in this group" if self.is_group else "")
 
     def branch(self, state: State) -> Branch:
         n, m = state
@@ -132,15 +137,15 @@ class QueueRule(Queue):
         return after_pool(n, m, x, self.infer_last)
 
 
-def _reason(waiting: int, suspects: int, size: int) -> str:
+def _reason(waiting: int, suspects: int, size: int, where: str = "") -> str:
     if suspects == 1:
         return "Only one suspect is left: confirm with a test."
     if suspects:
         action = "test the first alone" if size == 1 else f"pool the first {size}"
         return f"These {suspects} suspects include a positive: {action}."
     if waiting == 1:
-        return "One person is left: test that person."
+        return f"One person is left{where}: test that person."
     action = (
         "test one alone" if size == 1 else f"pool {size}" if size < waiting else "pool them all"
     )
-    return f"Nothing is known about the {waiting} who remain: {action}."
+    return f"Nothing is known about the {waiting} who remain{where}: {action}."
