@@ -13,9 +13,12 @@
   const message = element("p", { id: "rack-message", role: "status" });
   const learning = element("div", { id: "rack-learning" });
   const scores = element("div", { id: "rack-scores", class: "data-table" });
+  const total = element("p", { id: "rack-total" });
   const log = element("ol", { id: "rack-log", class: "toy-note" });
   let number = 0;
   let known, history, chosen;
+  /** The reader's tests on each rack that they have finished, for each prevalence. A second try does not count. */
+  const played = levels.map(() => new Map());
 
   const byHand = () => player.selectedIndex === procedures.length;
   const learns = () => procedures[player.selectedIndex] === learner;
@@ -55,6 +58,8 @@
     chosen.clear();
     step.cleared.forEach((i) => known.set(i, "negative"));
     step.flagged.forEach((i) => known.set(i, "positive"));
+    const tally = played[level.selectedIndex];
+    if (byHand() && finished() && !tally.has(number)) tally.set(number, history.length);
     const result = `${named(step.pool)}: ${step.positive ? "positive" : "negative"}`;
     const inferred = step.flagged.filter((i) => step.pool.length > 1 || i !== step.pool[0]);
     const inference = inferred.length ? ` So ${named(inferred)} must be positive.` : "";
@@ -69,6 +74,17 @@
     if (byHand()) lines.unshift(line("td", "You", history.length, "–"));
     const head = element("thead", {}, line("th", "Tests", "This rack", "On average"));
     return element("div", { class: "scroll" }, element("table", {}, head, element("tbody", {}, ...lines)));
+  }
+
+  /** The reader's total against R1's, over the racks that they have finished at this prevalence. */
+  function runningScore() {
+    const tally = [...played[level.selectedIndex]];
+    if (!byHand() || !tally.length) return "";
+    const r1 = procedures.findIndex((p) => p.name === "R1");
+    const yours = tally.reduce((sum, [, tests]) => sum + tests, 0);
+    const its = tally.reduce((sum, [index]) => sum + levels[level.selectedIndex].racks[index].runs[r1].length, 0);
+    const racks = tally.length === 1 ? "1 rack" : `${tally.length} racks`;
+    return `Your first tries at ${racks}: you used ${yours} tests, and R1 used ${its}.`;
   }
 
   /** The learner's estimate, and a bar for each pool that it took with no suspects. */
@@ -103,6 +119,7 @@
     act.setAttribute("aria-disabled", finished());
     learning.replaceChildren(...(learns() ? learnerPanel() : []));
     scores.replaceChildren(...(finished() ? [scoreTable()] : []));
+    total.textContent = runningScore();
     if (text) message.textContent = text.trim();
   }
 
@@ -135,6 +152,7 @@
     message,
     learning,
     scores,
+    total,
     element("details", {}, element("summary", {}, "The tests so far"), log),
   );
   restart();

@@ -113,6 +113,24 @@ def test_a_reader_who_copies_r1_gets_its_count(page):
     assert scores[0] == scores[1 + NAMES.index("R1")] == record.tests
 
 
+def test_the_score_adds_up_first_tries_at_one_prevalence(page):
+    def test_every_tube_alone():
+        for tube in range(1, play.TUBES + 1):
+            page.evaluate(f"document.getElementById('tube-{tube}').click()")
+            page.evaluate("document.getElementById('rack-test').click()")
+
+    design = analysis.optimal_nested(play.TUBES, 0.08)
+    r1 = sum(analysis.replay(design, play.rack(0.08, number)).tests for number in (0, 1))
+    page.locator("#rack-player").select_option("You")
+    for button in ("#rack-again", "#rack-again", "#rack-new"):
+        page.locator(button).click()
+        test_every_tube_alone()
+    total = page.locator("#rack-total")
+    assert total.inner_text().endswith(f"2 racks: you used 48 tests, and R1 used {r1}.")
+    page.locator("#rack-prevalence").select_option("4%")
+    assert total.inner_text() == ""
+
+
 def test_print_shows_the_static_figures(page):
     assert (page.locator(".toy:visible").count(), page.locator("figure:visible").count()) == (2, 1)
     page.emulate_media(media="print")
