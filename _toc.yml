@@ -1,8 +1,9 @@
 format: jb-book
 root: book/index
 parts:
-  - caption: Try it
+  - caption: Start here
     chapters:
+      - file: book/at_a_glance
       - file: book/play
       - file: book/running
   - caption: The paper
@@ -14,7 +15,7 @@ parts:
       - file: book/nested
       - file: book/robustness
       - file: book/summary
-  - caption: Beyond the paper
+  - caption: "Beyond the paper: first answers, and a plan"
     numbered: 1
     chapters:
       - file: book/how_good
@@ -23,6 +24,9 @@ parts:
       - file: book/unequal_risks
       - file: book/lab_designs
       - file: book/your_case
+  - caption: "Beyond the paper: four questions again, in depth"
+    numbered: 1
+    chapters:
       - file: book/learning
       - file: book/known_risks
       - file: book/deadline

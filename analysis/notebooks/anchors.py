@@ -2,7 +2,8 @@
 
 A link is written ``[Result 1](infinite.ipynb#result-1)``. What follows the ``#`` is either a
 heading, in lower case with hyphens for spaces, or a label that stands on a line of its own, such as
-``(result-1)=``, just above a heading, a result, an equation or a paragraph.
+``(result-1)=``, just above a heading, a result, an equation or a paragraph. In the API
+reference it is a full name, such as ``analysis.table_1``.
 """
 
 import json
@@ -13,10 +14,11 @@ from analysis.notebooks.sources import BOOK
 
 #: A link to a page of the book. A link within one page leaves the page out.
 LINK = re.compile(
-    r"\[(?P<text>[^\]]+)\]\((?=[\w#])(?P<page>\w+\.(?:ipynb|md))?(?:#(?P<anchor>[\w-]+))?\)"
+    r"\[(?P<text>[^\]]+)\]\((?=[\w#])(?P<page>\w+\.(?:ipynb|md))?(?:#(?P<anchor>[\w.-]+))?\)"
 )
 LABEL = re.compile(r"^\(([\w-]+)\)=\n?", re.M)
 _LABEL_OR_HEADING = re.compile(r"^(?:\(([\w-]+)\)=\n+)?#{1,3} (.+)|^\(([\w-]+)\)=", re.M)
+_DOCUMENTED = re.compile(r"^\.\. (?:auto|py:)\w+:: (analysis\.[\w.]+)", re.M)
 _CODE_BLOCK = re.compile(r"^```.*?^```", re.M | re.S)
 
 
@@ -41,3 +43,10 @@ def headings_by_anchor(prose: str) -> dict[str, str]:
         for anchor in filter(None, (label_above, slug, label_within)):
             found.setdefault(anchor, current)
     return found
+
+
+@cache
+def anchors_in(page: str) -> set[str]:
+    """Return all that may follow the ``#`` in a link to a page, given its file's name."""
+    prose = prose_of(page)
+    return {*headings_by_anchor(prose), *_DOCUMENTED.findall(prose)}

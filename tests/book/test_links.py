@@ -2,7 +2,6 @@
 
 import json
 import re
-from functools import cache
 
 import pytest
 
@@ -25,17 +24,12 @@ def links_in(page):
     return list(anchors.LINK.finditer("\n".join(texts)))
 
 
-@cache
-def anchors_in(page):
-    return set(anchors.headings_by_anchor(anchors.prose_of(page)))
-
-
 @pytest.mark.parametrize("page", PAGES)
 def test_every_link_has_a_target(page):
     broken = []
     for link in links_in(page):
         target = link["page"] or page
-        if target not in PAGES or link["anchor"] not in {None, *anchors_in(target)}:
+        if target not in PAGES or link["anchor"] not in {None, *anchors.anchors_in(target)}:
             broken.append(link[0])
     assert broken == []
 
