@@ -64,18 +64,19 @@ sphinx:
       makeindex: ""
       printindex: ""
       preamble: |
-        \usepackage{adjustbox,array,booktabs,longtable}
+        \usepackage{adjustbox,array,booktabs,caption,longtable}
         % Or the lower half of a solution's last code block may hang over the footer.
         \splitmaxdepth=\maxdepth
         % The list goes on under the Bibliography page's own heading.
         \renewenvironment{sphinxthebibliography}[1]
           {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}{\end{thebibliography}}
-    # A summary is fetched from each page, which a browser forbids when the book is opened from a file.
-    html_show_search_summary: false
+    # The title is then "Solution" alone. A link to the exercise there would swallow the click.
+    exercise_style: solution_follow_exercise
     html_context:
       default_mode: auto
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     html_theme_options:
       # Without this the menu does not open on a phone, and search shows twice.
       navbar_persistent: []

@@ -4,8 +4,8 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
-_NUMBERED = r"\setcounter{secnumdepth}{1}\renewcommand{\thefigure}{\thechapter.\arabic{figure}}"
-_UNNUMBERED = r"\setcounter{secnumdepth}{-1}\renewcommand{\thefigure}{\arabic{figure}}"
+_NUMBERED = r"\setcounter{secnumdepth}{1}\captionsetup[figure]{labelformat=default}"
+_UNNUMBERED = r"\setcounter{secnumdepth}{-1}\captionsetup[figure]{labelformat=empty}"
 
 
 def _latex(source: str) -> nodes.raw:
@@ -22,9 +22,6 @@ def adjust(app: Sphinx, doctree: nodes.document, _: str) -> None:
             formula.parent.replace(formula, _latex(formula.astext()))
     for image in doctree.findall(nodes.image):
         image["width"] = "64%"
-    was_numbered = False
     for page in doctree.findall(addnodes.start_of_file):
         numbered = bool(app.env.toc_secnumbers.get(page["docname"]))
-        restart = r"\setcounter{figure}{0}" if was_numbered else ""
-        page.insert(0, _latex(r"\clearpage" + (_NUMBERED if numbered else _UNNUMBERED + restart)))
-        was_numbered = numbered
+        page.insert(0, _latex(r"\clearpage" + (_NUMBERED if numbered else _UNNUMBERED)))

@@ -78,6 +78,11 @@ def _is_light(path: Path) -> bool:
     return top not in _IN_PART or path.stem in _IN_PART[top]
 
 
+def light_package_name() -> str:
+    """Return the name of the file that `light_package` writes."""
+    return f"{_stem(NAME, __version__)}-{_TAG}.whl"
+
+
 def light_package(folder: Path) -> Path:
     """Write the package as notebooks need it: with no command, no book and so no solutions."""
     paths = filter(_is_light, (path.relative_to(PACKAGE) for path in PACKAGE.rglob("*")))

@@ -5,11 +5,13 @@ import nbformat
 import pytest
 import yaml
 from bs4 import BeautifulSoup
+from playwright.sync_api import expect
 
 from analysis.notebooks import chapters
 from analysis.notebooks.plain import plain_notebook
 from analysis.publish import book
 from tests.conftest import PHONE, ROOT, python
+from tests.publish.conftest import SIZES
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]
 
@@ -39,14 +41,72 @@ def assert_readable(page):
     assert (raw, found) == ([], {"badMaths": 0, "badImages": 0, "overflow": 0}), page.url
 
 
-@pytest.mark.parametrize(("source", "size"), [("file", "phone"), ("server", "desktop")])
-def test_every_page(visit, addresses, source, size):
-    page = visit(addresses[source], size, color_scheme="dark" if source == "server" else "light")
+def tables_that_scroll(page):
+    return page.eval_on_selector_all(
+        "div.data-table > .scroll",
+        "all => all.filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.ariaLabel)",
+    )
+
+
+@pytest.mark.parametrize("source", ["file", pytest.param("server", marks=pytest.mark.release)])
+def test_every_page(visit, addresses, source):
+    """Setting a page's formulas takes most of the time, so each is loaded once and then resized."""
+    page = visit(addresses[source], "phone")
     for name in [*PAGES, "genindex"]:
         page.goto(f"{addresses[source]}/{name}.html")
-        assert_readable(page)
-        widths = page.eval_on_selector_all("figure img", "all => all.map((image) => image.width)")
-        assert min(widths, default=PHONE) >= PHONE, name
+        for size, theme in (("phone", "light"), ("desktop", "dark")):
+            page.set_viewport_size(SIZES[size])
+            page.emulate_media(color_scheme=theme)
+            assert_readable(page)
+            widths = page.eval_on_selector_all("figure img", "all => all.map((i) => i.width)")
+            assert min(widths, default=PHONE) >= PHONE, name
+        assert tables_that_scroll(page) == [], name
+        page.set_viewport_size(SIZES["phone"])
+
+
+def test_the_papers_tables_fit_on_a4(visit, addresses):
+    page = visit(addresses["file"])
+    page.goto(f"{addresses['file']}/book/at_a_glance.html")
+    page.emulate_media(media="print")
+    # A4, less margins of 2 cm.
+    page.set_viewport_size({"width": 642, "height": 900})
+    assert page.locator("div.data-table").count() == 3
+    assert tables_that_scroll(page) == []
+
+
+def test_on_a_phone_a_choice_closes_the_contents_and_an_outcome_stays_whole(visit, addresses):
+    page = visit(addresses["file"], "phone")
+    page.goto(f"{addresses['file']}/book/ungar.html")
+    page.locator(".secondary-toggle:visible").tap()
+    page.locator("dialog[open]").get_by_role("link", name="Exercises").tap()
+    expect(page.locator("dialog[open]")).to_have_count(0)
+    expect(page.locator("#exercises > h2")).to_be_in_viewport()
+    expect(page.locator(".outcome").first).to_have_css("white-space", "nowrap")
+
+
+def test_only_the_chapters_number_their_figures(site):
+    def numbers(page):
+        soup = BeautifulSoup((site / "book" / page).read_text(encoding="utf-8"), "html.parser")
+        return [tag.text.strip() for tag in soup.select("figcaption .caption-number")]
+
+    assert numbers("index.html") == numbers("play.html") == []
+    assert numbers("learning.html")[:2] == ["Fig. 13.1", "Fig. 13.2"]
+
+
+@pytest.mark.parametrize(
+    ("query", "place", "words"),
+    [
+        ("Table 1", "infinite.html#table-1", "best size"),
+        ("Result 5", "finite.html#result-5", "two candidates"),
+        ("equation (8)", "robustness.html#equation-8", "tag{8}"),
+    ],
+)
+def test_a_search_for_a_part_of_the_paper_finds_it_first(visit, addresses, query, place, words):
+    page = visit(addresses["server"])
+    page.goto(f"{addresses['server']}/search.html?q={query}")
+    first = page.locator("#search-results li").first
+    expect(first.locator("a")).to_have_attribute("href", f"book/{place}")
+    expect(first.locator(".context")).to_contain_text(words)
 
 
 def test_every_link_and_anchor_exists(site):
@@ -92,13 +152,20 @@ def test_the_menu_and_search(visit, addresses, source, size):
 def test_a_solution_is_hidden_until_it_is_opened(visit, addresses):
     page = visit(addresses["file"])
     page.goto(f"{addresses['file']}/book/introduction.html")
-    solution = page.locator(".solution").first
-    page.wait_for_selector(".solution.toggle-hidden")
-    closed = solution.bounding_box()["height"]
-    solution.locator(".toggle-button").click()
-    page.wait_for_function(
-        "(low) => document.querySelector('.solution').offsetHeight > low", arg=closed + 20
+    solution, opened = (
+        page.locator(".solution").nth(1),
+        page.locator(".solution:not(.toggle-hidden)"),
     )
+    page.wait_for_selector(".solution.toggle-hidden")
+    expect(opened).to_have_count(0)
+    closed = solution.bounding_box()["height"]
+    solution.locator(".admonition-title").click(position={"x": 90, "y": 15})
+    page.wait_for_function(
+        "(low) => document.querySelectorAll('.solution')[1].offsetHeight > low", arg=closed + 20
+    )
+    assert (opened.count(), urlsplit(page.url).fragment) == (1, "")
+    solution.locator(".toggle-button").click()
+    expect(opened).to_have_count(0)
 
 
 def test_each_chapter_downloads_as_a_plain_notebook_that_runs(site, tmp_path):
@@ -110,6 +177,8 @@ def test_each_chapter_downloads_as_a_plain_notebook_that_runs(site, tmp_path):
         )
         nbformat.validate(download)
         assert not re.search(r":::|\{cite", "".join(cell.source for cell in download.cells))
+        (wheel,) = site.glob("_downloads/*/*.whl")
+        assert any(f"%pip install {wheel.name}" in cell.source for cell in download.cells)
         # Other tests run the code of the clean copies.
         assert [c.source for c in download.cells if c.cell_type == "code"] == [
             c.source for c in plain_notebook(source).cells if c.cell_type == "code"
@@ -120,17 +189,24 @@ def test_each_chapter_downloads_as_a_plain_notebook_that_runs(site, tmp_path):
     assert python("-m", "papermill", copy.name, "out.ipynb", cwd=tmp_path).returncode == 0
 
 
-def test_the_launch_button_waits_for_a_repository_address(site, tmp_path):
+def test_buttons_wait_for_a_repository_address_and_an_in_browser_edition(site, tmp_path):
     assert "mybinder.org" not in (site / "book" / "finite.html").read_text(encoding="utf-8")
     book.stage_sources(tmp_path)
     config = yaml.safe_load((tmp_path / "_config.yml").read_text(encoding="utf-8"))
-    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/finite\n", encoding="utf-8")
-    # Only this page is built, so its links lead nowhere.
+    others = ["book/running", "book/assignments", "book/teaching"]
+    toc = {"format": "jb-book", "root": "book/finite", "chapters": [{"file": f} for f in others]}
+    (tmp_path / "_toc.yml").write_text(yaml.safe_dump(toc), encoding="utf-8")
+    # Only these pages are built, so their links lead nowhere.
     config["sphinx"]["config"]["suppress_warnings"] = ["myst", "bibtex", "ref"]
     config["repository"]["url"] = "https://github.com/owner/project"
     (tmp_path / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
-    html = (book.render(tmp_path, "html") / "book" / "finite.html").read_text(encoding="utf-8")
-    assert "mybinder.org/v2/gh/owner/project/main?urlpath=lab/tree/notebooks/finite.ipynb" in html
+    built = book.render(tmp_path, "html").glob("book/*.html")
+    pages = {path.stem: path.read_text(encoding="utf-8") for path in built}
+    launch = "mybinder.org/v2/gh/owner/project/main?urlpath=lab/tree/notebooks/finite.ipynb"
+    assert launch in pages["finite"]
+    # This build has no in-browser edition, so nothing may lead there.
+    assert not [name for name, page in pages.items() if re.search(r'href="[./]*live/', page)]
+    assert "was built without" in pages["running"]
 
 
 @pytest.mark.parametrize("chapter", ["robustness", "your_case"])
