@@ -2,8 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/.ready
+PYTEST := $(BIN)/python -m pytest -n auto --dist loadgroup
 
-.PHONY: book serve pdf notebooks test lint quick refresh benchmark
+.PHONY: book serve pdf notebooks test test-release test-all lint quick refresh benchmark
 
 book: $(READY)
 	$(BIN)/python -m analysis book --live
@@ -18,7 +19,12 @@ notebooks: $(READY)
 	$(BIN)/python -m analysis notebooks
 
 test: lint
-	$(BIN)/python -m pytest -n auto --dist loadgroup
+	$(PYTEST) -m "not release"
+
+test-release: $(READY)
+	$(PYTEST) -m release
+
+test-all: test test-release
 
 lint: $(READY)
 	$(BIN)/python -m ruff check .
@@ -26,7 +32,7 @@ lint: $(READY)
 	$(BIN)/python -m mypy
 
 quick: $(READY)
-	$(BIN)/python -m pytest -n auto -m "not slow"
+	$(PYTEST) -m "not slow"
 
 refresh: $(READY)
 	$(BIN)/python -m analysis.notebooks.refresh

@@ -165,6 +165,7 @@ def test_the_code_on_the_page_runs_when_copied_out(name):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 @pytest.mark.parametrize("case", AWKWARD)
 @pytest.mark.parametrize("chapter", chapters.CHAPTERS)
 def test_awkward_parameters(chapter, case):

@@ -63,10 +63,9 @@ def test_a_change_fails_and_refreshing_cannot_hide_it(tmp_path, file, old, new):
 
 def test_one_stale_digit_fails_until_the_outputs_are_refreshed(tmp_path):
     root = copy_project(tmp_path)
-    edit(root / "book" / "finite.ipynb", ">28.958628<", ">28.958629<")
-    assert nbval(root, "finite.ipynb").returncode == 1
-    refresh = python(
-        "-m", "analysis.notebooks.refresh", "book/finite.ipynb", cwd=root, PYTHONPATH=root
-    )
+    page = "at_a_glance.ipynb"
+    edit(root / "book" / page, ">6.2759<", ">6.2758<")
+    assert nbval(root, page).returncode == 1
+    refresh = python("-m", "analysis.notebooks.refresh", f"book/{page}", cwd=root, PYTHONPATH=root)
     assert refresh.returncode == 0, refresh.stderr
-    assert nbval(root, "finite.ipynb").returncode == 0
+    assert nbval(root, page).returncode == 0

@@ -12,7 +12,7 @@ from packaging.requirements import Requirement
 from tests.conftest import copy_project, python
 from tests.install.environments import git_address, new_environment, succeed, wheel
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.release]
 
 
 @pytest.mark.parametrize("source", [wheel, git_address])

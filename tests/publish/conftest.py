@@ -10,11 +10,10 @@ from playwright.sync_api import sync_playwright
 
 from analysis.cli import main
 from analysis.publish import book, live
-from tests.conftest import copy_project, need_program, python
-from tests.install.environments import new_environment, succeed, wheel
+from tests.conftest import need_program
 from tests.publish import jupyter
 
-SIZES = {"desktop": {"width": 1366, "height": 900}, "phone": {"width": 360, "height": 740}}
+SIZES = {"desktop": {"width": 1280, "height": 900}, "phone": {"width": 360, "height": 740}}
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -24,12 +23,11 @@ class QuietHandler(SimpleHTTPRequestHandler):
 
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
-    """A build takes a minute, so this one also shows that an installed wheel can make it."""
-    folder, home = tmp_path_factory.mktemp("site"), tmp_path_factory.mktemp("installed")
-    built = wheel(copy_project(tmp_path_factory.mktemp("project")))
-    interpreter, _ = new_environment(home, built)
-    command = ["-m", "analysis", "book", "--live", "--output", folder]
-    succeed(python(*command, cwd=home, interpreter=interpreter, PYTHONPATH=""))
+    """The book, from its stored outputs. nbval vouches for those, and `test_build` executes it."""
+    folder = tmp_path_factory.mktemp("site")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(book, "execute_in_place", lambda _: None)
+        assert main(["book", "--live", "--output", str(folder)]) == 0
     assert "6.2759" in (folder / "book" / "infinite.html").read_text(encoding="utf-8")
     return folder
 

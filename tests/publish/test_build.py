@@ -10,6 +10,7 @@ from analysis.files import outputs
 from analysis.notebooks.sources import Failure
 from analysis.publish import book, pdf
 from tests.conftest import copy_project, need_program, python
+from tests.install.environments import new_environment, succeed, wheel
 
 
 def test_a_users_page_is_not_overwritten(tmp_path, refused):
@@ -58,24 +59,25 @@ def words_outside_the_margins(reader, path):
 
 
 @pytest.mark.slow
-def test_the_pdf_has_real_tables_and_no_raw_markup(tmp_path, grouptest, monkeypatch):
+@pytest.mark.release
+def test_an_installed_wheel_builds_the_book_and_a_pdf_with_real_tables(tmp_path):
     need_program("latexmk")
     reader = need_program("pdftotext")
-    # nbval vouches for the stored outputs, and other tests execute the whole book.
-    monkeypatch.setattr(book, "execute_in_place", lambda _: None)
-    result = grouptest("book", "--pdf", "--output", tmp_path)
-    assert result.status == 0, result.err
-    # This build has no in-browser edition, so nothing may lead there.
-    pages = {path.stem: path.read_text(encoding="utf-8") for path in tmp_path.glob("book/*.html")}
-    assert not [name for name, page in pages.items() if re.search(r'href="[./]*live/', page)]
-    assert "was built without" in pages["running"]
-    text = read_pdf(reader, tmp_path / pdf.NAME, "-layout")
+    project, home, site = (tmp_path / name for name in ("project", "env", "site"))
+    project.mkdir()
+    interpreter, _ = new_environment(home, wheel(copy_project(project)))
+    command = ["-m", "analysis", "book", "--live", "--pdf", "--output", site]
+    succeed(python(*command, cwd=home, interpreter=interpreter, PYTHONPATH=""))
+    assert "6.2759" in (site / "book" / "infinite.html").read_text(encoding="utf-8")
+    assert (site / "live" / "files" / "chapters" / "infinite.ipynb").is_file()
+    text = read_pdf(reader, site / pdf.NAME, "-layout")
     lines = [" ".join(line.split()) for line in text.splitlines()]
     assert "0.001 32 6.2759 32 6.2729 45 4.5844" in lines
+    assert any(line.endswith("(3)") for line in lines)
     assert any(line.startswith("Table A") for line in lines)
     assert not any(re.fullmatch(r"References( \d+)?", line, re.I) for line in lines)
     assert not any(raw in text for raw in ("\\frac", "\\begin", "<div", "Figure: ", " at 0x", "??"))
-    assert not words_outside_the_margins(reader, tmp_path / pdf.NAME)
+    assert not words_outside_the_margins(reader, site / pdf.NAME)
 
 
 def test_jupyter_book_2_is_named_before_anything_runs(tmp_path, refused, monkeypatch):
@@ -87,6 +89,7 @@ def test_jupyter_book_2_is_named_before_anything_runs(tmp_path, refused, monkeyp
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_both_ways_to_build_work_in_any_order(tmp_path):
     root = copy_project(tmp_path)
     for path in [*(root / "book").glob("*.ipynb"), *(root / "book").glob("*.md")]:

@@ -1,4 +1,4 @@
-"""Every notebook of release 1.0 still runs, and shows the numbers that it showed then."""
+"""Every notebook of an earlier release still runs, and shows the numbers that it showed then."""
 
 import importlib
 import pickle
@@ -23,16 +23,19 @@ def nearly(row):
 
 
 def test_all_of_them_are_here():
-    assert len(NOTEBOOKS) == 25
+    assert (len(NOTEBOOKS), len(released_notebooks("1.1"))) == (25, 30)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", NOTEBOOKS)
-def test_a_saved_notebook(name, monkeypatch):
-    if name == "lab_designs":
+@pytest.mark.release
+@pytest.mark.parametrize(
+    ("release", "name"), [(r, name) for r in ("1.0", "1.1") for name in released_notebooks(r)]
+)
+def test_a_saved_notebook(release, name, monkeypatch):
+    if (release, name) == ("1.0", "lab_designs"):
         old = {key: family for key, family in options.FAMILIES.items() if key not in NEW_FAMILIES}
         monkeypatch.setattr(options, "FAMILIES", old)
-    saved = NOTEBOOKS[name]
+    saved = released_notebooks(release)[name]
     shown = run_cells(saved.cells)
     assert shown.sentences == saved.sentences
     assert [table["name"] for table in shown.tables] == [table["name"] for table in saved.tables]
@@ -42,6 +45,7 @@ def test_a_saved_notebook(name, monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_new_families_only_add_a_row_or_save_tests():
     saved = NOTEBOOKS["lab_designs"]
     shown = run_cells(saved.cells)
@@ -60,6 +64,7 @@ def test_new_families_only_add_a_row_or_save_tests():
 
 
 @pytest.mark.slow
+@pytest.mark.release
 @pytest.mark.parametrize("population", [1, 100])
 @pytest.mark.parametrize("name", ["infinite", "finite", "nested", "robustness", "policy"])
 def test_a_saved_notebook_with_other_parameters(name, population):
