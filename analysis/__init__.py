@@ -53,7 +53,8 @@ if TYPE_CHECKING:
     from analysis.paper.verdicts import ledger
     from analysis.planning.frames import compare
 
-__version__ = "1.1.0"
+#: pyproject.toml reads the version from here. docs/contributing.md says when to raise it.
+__version__ = "1.2.0"
 
 __all__ = [
     "UNGAR_CUTOFF",
