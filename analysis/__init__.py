@@ -9,16 +9,22 @@ from typing import TYPE_CHECKING, Any
 
 from analysis import _released
 from analysis.bounds.coding import entropy_bound, huffman_bound, huffman_code
-from analysis.bounds.unrestricted import unrestricted_design, unrestricted_optimum
+from analysis.bounds.unrestricted import Unrestricted, unrestricted_design, unrestricted_optimum
 from analysis.evaluate.accuracy import (
     OperatingCharacteristics,
     operating_characteristics,
 )
-from analysis.evaluate.distribution import count_distribution, moments, quantile, round_distribution
+from analysis.evaluate.distribution import (
+    Moments,
+    count_distribution,
+    moments,
+    quantile,
+    round_distribution,
+)
 from analysis.evaluate.estimation import PrevalenceEstimate, estimate_prevalence
 from analysis.evaluate.screening import Replay, Screening, Step, replay
 from analysis.evaluate.simulation import Simulation, simulate
-from analysis.evaluate.trees import decision_tree
+from analysis.evaluate.trees import Fork, Leaf, decision_tree
 from analysis.fixed_size.best_partition import optimal_partition
 from analysis.fixed_size.best_size import optimal_group_size
 from analysis.fixed_size.costs import (
@@ -30,15 +36,17 @@ from analysis.fixed_size.costs import (
 from analysis.fixed_size.designs import Partition
 from analysis.fixed_size.exchangeable import exchangeable_partition, exchangeable_tests
 from analysis.fixed_size.minimax import minimax_group_size, regret, worst_regret
+from analysis.fixed_size.risk_pools import RiskPartition
 from analysis.fixed_size.sizing_with_errors import partition_with_errors
-from analysis.fixed_size.unequal_risks import RiskPartition, optimal_risk_partition
+from analysis.fixed_size.unequal_risks import optimal_risk_partition
 from analysis.model.design import Design
 from analysis.model.households import Households
+from analysis.model.side_by_side import Blocks
 from analysis.model.viral_loads import ViralLoads
 from analysis.nested.by_risk.design import RiskNested, optimal_risk_nested
 from analysis.nested.learning.design import LearningNested, learning_nested
 from analysis.nested.learning.minimax import MinimaxNested, minimax_nested
-from analysis.nested.learning.priors import beta_prior
+from analysis.nested.learning.priors import BetaPrior, beta_prior
 from analysis.nested.optimal import Nested, optimal_nested
 from analysis.nested.recursions import count_nested_procedures
 from analysis.planning.best import best_design
@@ -46,7 +54,7 @@ from analysis.staged.arrays import SquareArray
 from analysis.staged.best_hierarchy import optimal_hierarchy
 from analysis.staged.best_sizes import optimal_array, optimal_halving, optimal_three_stage
 from analysis.staged.chains import multi_stage
-from analysis.staged.hierarchies import halving, three_stage
+from analysis.staged.hierarchies import Hierarchy, halving, three_stage
 
 if TYPE_CHECKING:
     from analysis.paper.frames import table_1, table_2, table_3
@@ -58,10 +66,16 @@ __version__ = "1.2.0"
 
 __all__ = [
     "UNGAR_CUTOFF",
+    "BetaPrior",
+    "Blocks",
     "Design",
+    "Fork",
+    "Hierarchy",
     "Households",
+    "Leaf",
     "LearningNested",
     "MinimaxNested",
+    "Moments",
     "Nested",
     "OperatingCharacteristics",
     "Partition",
@@ -74,6 +88,7 @@ __all__ = [
     "Simulation",
     "SquareArray",
     "Step",
+    "Unrestricted",
     "ViralLoads",
     "best_design",
     "beta_prior",

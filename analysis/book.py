@@ -14,11 +14,12 @@ from analysis.fixed_size.all_partitions import best_of_all_partitions
 from analysis.notebooks.chapters import checked
 from analysis.notebooks.report import Report
 from analysis.paper.constants import constants
-from analysis.paper.places import in_paper
+from analysis.paper.places import Placed, in_paper
 from analysis.paper.statements import minimax_from, result_5_excess, square_root_rule
 from analysis.planning.best import nested_in_parts
 
 __all__ = [
+    "Placed",
     "Report",
     "against_paper",
     "bars",

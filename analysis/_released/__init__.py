@@ -42,7 +42,7 @@ PATHS = {
     "nested.one_queue": "nested.queue_design",
     "nested.priors": "nested.learning.priors",
     "nested.regret": "nested.learning.regret",
-    "nested.risk_chain": "nested.by_risk.chain",
+    "nested.risk_chain": "model.risk_chain",
     "nested.risk_orders": "nested.by_risk.orders",
     "nested.risk_solver": "nested.by_risk.solver",
     "nested.unequal_risks": "nested.by_risk.design",

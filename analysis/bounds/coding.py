@@ -7,11 +7,14 @@ outcomes. So no procedure beats the best such code (Huffman's), and no code beat
 import heapq
 from collections import deque
 from math import comb, exp, fsum, inf, ldexp, log
+from typing import Any, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.model import checks
-from analysis.model.series import decay
+from analysis.model.checks import Floats
+from analysis.model.series import at_each, decay
 
 MAX_HUFFMAN = 1_000
 # Scaled by 2**_SCALE, the chance of one outcome that matters is a normal float at N = 1,000.
@@ -20,18 +23,31 @@ _SCALE = 500
 _RARE = 1e-25
 
 
-def entropy_bound(population: int, prevalence: float) -> float:
+@overload
+def entropy_bound(population: int, prevalence: float) -> float: ...
+@overload
+def entropy_bound(population: int, prevalence: ArrayLike) -> Floats: ...
+def entropy_bound(population: int, prevalence: ArrayLike) -> Any:
     """Return the paper's H(p): the entropy, in bits, of everyone's status.
+
+    No procedure expects fewer perfect tests. An array of prevalences gives an array of bounds.
+
+    See Also
+    --------
+    huffman_bound : A bound that is at least as high, and less than one test higher.
 
     Examples
     --------
-    >>> entropy_bound(100, 0.5), round(entropy_bound(100, 0.05), 3)
-    (100.0, 28.64)
+    >>> round(entropy_bound(100, 0.05), 3)
+    28.64
+    >>> entropy_bound(100, [0, 0.5]).tolist()
+    [0.0, 100.0]
     """
-    n, p = checks.count("population", population), checks.probability("prevalence", prevalence)
-    if p in (0, 1):
-        return 0.0
-    return n * ((-p * log(p) + (1 - p) * float(decay(p))) / log(2))
+    n, p = checks.count("population", population), checks.probabilities("prevalence", prevalence)
+    # p ln(p) tends to 0 with p, so any finite logarithm will do there.
+    log_p = np.log(np.where(p > 0, p, 1))
+    bits_per_person = ((1 - p) * decay(p) - p * log_p) / log(2)
+    return checks.plain(np.asarray(n * bits_per_person))
 
 
 def huffman_code(weights: ArrayLike) -> list[str]:
@@ -73,31 +89,63 @@ def _outcome_weights(n: int, p: float) -> list[tuple[float, int]]:
     return sorted(classes + ([(fsum(rare), 1)] if rare else []))
 
 
-def huffman_bound(population: int, prevalence: float) -> float:
+def _mean_word_length(n: int, p: float) -> float:
+    """Run Huffman's method on classes of equally likely outcomes.
+
+    The method merges the two lightest items until one is left. Each merge adds a bit to the word
+    of every outcome in it, so the mean length is the sum of all the merged weights.
+
+    Outcomes with the same number of positives are equally likely, so a whole class can be paired
+    off in one step. Merged weights come out in increasing order. The lightest item is therefore
+    at the front of one of two queues: the classes not yet used, and the results of merging.
+    """
+    # Each entry is a weight and how many items have it. The last one only marks the end.
+    unused = deque([*_outcome_weights(n, p), (inf, 0)])
+    merged: deque[tuple[float, int]] = deque()
+    costs = []
+    left_over = None  # The weight of an item that found no partner in its own class.
+    while merged or len(unused) > 1:
+        if merged and merged[0][0] < unused[0][0]:
+            weight, items = merged.popleft()
+        else:
+            weight, items = unused.popleft()
+        if left_over is not None:
+            merged.append((left_over + weight, 1))
+            costs.append(left_over + weight)
+            items -= 1
+        if items > 1:
+            pairs = items >> 1  # Halving by a shift is faster, on numbers of 300 digits.
+            merged.append((2 * weight, pairs))
+            costs.append(2 * weight * pairs)
+        is_odd = items & 1
+        left_over = weight if is_odd else None
+    return ldexp(fsum(costs), -_SCALE)
+
+
+@overload
+def huffman_bound(population: int, prevalence: float) -> float: ...
+@overload
+def huffman_bound(population: int, prevalence: ArrayLike) -> Floats: ...
+def huffman_bound(population: int, prevalence: ArrayLike) -> Any:
     """Return the mean length of a Huffman code for all 2**N outcomes, for up to 1,000 people.
 
-    Outcomes with the same number of positives are equally likely, so Huffman's merging of the
-    two lightest can pair off a whole class in one step. Merged weights come out in increasing
-    order, so two queues replace the heap.
+    No procedure expects fewer perfect tests. An array of prevalences gives an array of bounds.
+
+    See Also
+    --------
+    entropy_bound : A slightly lower bound, for any number of people.
+    unrestricted_optimum : What the best procedure really costs, for up to five people.
+
+    References
+    ----------
+    Huffman (1952), *Proceedings of the I.R.E.* 40, 1098–1101, cited through the paper.
 
     Examples
     --------
     >>> round(huffman_bound(100, 0.001), 6)
     1.693428
     """
-    n, p = checks.count("population", population), checks.probability("prevalence", prevalence)
+    n = checks.count("population", population)
+    prevalences = checks.probabilities("prevalence", prevalence)
     checks.within("population", n, MAX_HUFFMAN, "the Huffman bound")
-    leaves = deque([*_outcome_weights(n, p), (inf, 0)])
-    merged: deque[tuple[float, int]] = deque()
-    costs, odd = [], None
-    while merged or len(leaves) > 1:
-        weight, items = (merged if merged and merged[0][0] < leaves[0][0] else leaves).popleft()
-        if odd is not None:
-            merged.append((odd + weight, 1))
-            costs.append(odd + weight)
-            items -= 1
-        if items > 1:
-            merged.append((2 * weight, items >> 1))
-            costs.append(2 * weight * (items >> 1))
-        odd = weight if items & 1 else None
-    return ldexp(fsum(costs), -_SCALE)
+    return checks.plain(at_each(prevalences, lambda p: _mean_word_length(n, p)))

@@ -8,14 +8,17 @@ six have millions.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analysis.model import checks
 from analysis.model.assay import Assay, Tally
 from analysis.model.checks import Floats
 from analysis.model.counts import Counts
 from analysis.model.design import Design, Move, Outcome
+from analysis.model.series import at_each
 
 MAX_PEOPLE = 5
 
@@ -173,6 +176,12 @@ class Unrestricted(Design):
         return self.tests_used(0.5, Assay()).array().size - 1
 
 
+def _checked_population(population: int) -> int:
+    n = checks.count("population", population)
+    checks.within("population", n, MAX_PEOPLE, "a search of all procedures")
+    return n
+
+
 def unrestricted_design(
     population: int, prevalence: float, *, max_pool: int | None = None
 ) -> Unrestricted:
@@ -186,19 +195,36 @@ def unrestricted_design(
     >>> decision_tree(unrestricted_design(3, 0.05)).pool
     (0, 1, 2)
     """
-    n, p = checks.count("population", population), checks.probability("prevalence", prevalence)
-    checks.within("population", n, MAX_PEOPLE, "a search of all procedures")
+    n, p = _checked_population(population), checks.probability("prevalence", prevalence)
     return Unrestricted(n, _search(n, p, checks.pool_limit(max_pool)))
 
 
+@overload
 def unrestricted_optimum(
     population: int, prevalence: float, *, max_pool: int | None = None
-) -> float:
+) -> float: ...
+@overload
+def unrestricted_optimum(
+    population: int, prevalence: ArrayLike, *, max_pool: int | None = None
+) -> Floats: ...
+def unrestricted_optimum(
+    population: int, prevalence: ArrayLike, *, max_pool: int | None = None
+) -> Any:
     """Return the least expected number of tests of any procedure, for up to five people.
+
+    An array of prevalences gives an array of costs, each that of the best procedure there.
+
+    See Also
+    --------
+    unrestricted_design : The procedure itself.
+    optimal_nested : The best nested procedure, for any number of people.
 
     Examples
     --------
     >>> round(unrestricted_optimum(3, 0.05), 6)
     1.307125
     """
-    return unrestricted_design(population, prevalence, max_pool=max_pool).expected_tests(prevalence)
+    n, limit = _checked_population(population), checks.pool_limit(max_pool)
+    prevalences = checks.probabilities("prevalence", prevalence)
+    costs = at_each(prevalences, lambda p: Unrestricted(n, _search(n, p, limit)).mean_tests(p))
+    return checks.plain(costs)

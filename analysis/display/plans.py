@@ -6,7 +6,7 @@ import pandas as pd
 
 from analysis.display.exhibit import Exhibit
 from analysis.display.words import counted, people, percent
-from analysis.fixed_size.unequal_risks import RiskPartition
+from analysis.fixed_size.risk_pools import RiskPartition
 from analysis.planning.case import Case
 from analysis.planning.frames import options_frame
 from analysis.planning.options import Option, if_prevalence_were

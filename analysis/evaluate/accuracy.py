@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from math import nan
 
-from analysis.model import checks
-from analysis.model.assay import Assay, Sensitivity, Tally
-from analysis.model.design import Design, checked
+from analysis.evaluate.conditions import at_own_risks, at_prevalence
+from analysis.model.assay import Sensitivity, Tally
+from analysis.model.design import Design
+from analysis.model.design_by_risk import DesignByRisk
 
 
 @dataclass(frozen=True)
@@ -46,24 +47,38 @@ def _share(part: float, rest: float) -> float:
 
 
 def operating_characteristics(
-    design: Design, prevalence: float, *, sensitivity: Sensitivity = 1, specificity: float = 1
+    design: Design | DesignByRisk,
+    prevalence: float | None = None,
+    *,
+    sensitivity: Sensitivity | None = None,
+    specificity: float | None = None,
 ) -> OperatingCharacteristics:
     """Return the exact cost and accuracy of a design under an imperfect test.
 
-    Errors are independent, given who is positive.
+    Errors are independent, given who is positive. A `sensitivity` or `specificity` that is left
+    out is 1. For a design by risk, it is that of the test which the design was made for.
 
     Parameters
     ----------
-    design : Design
+    design : Design, RiskPartition or RiskNested
         With test errors, R1 may hold up to 10,000 people.
     prevalence : float
-        The true prevalence.
-    sensitivity : float, mapping or function
+        The true prevalence. Leave it out for a design by risk, which has its own risks.
+    sensitivity : float, mapping or function, optional
         The chance that one test detects a pool that holds a positive. To allow for dilution, give
         a function of the pool size, or a mapping or Series from pool size to sensitivity. A size
         between two entries takes the larger size's value, and one above them all is refused.
-    specificity : float
+    specificity : float, optional
         The chance that one test clears a pool that holds no positive.
+
+    See Also
+    --------
+    simulate : Estimates the same, and also allows for viral loads and households.
+
+    References
+    ----------
+    Kim, Hudgens, Dreyfuss, Westreich and Pilcher (2007), *Biometrics* 63, 1152–1163, compare
+    designs in the presence of test errors.
 
     Examples
     --------
@@ -78,13 +93,28 @@ def operating_characteristics(
     >>> round(result.sensitivity, 4)
     0.779
     """
-    p = checks.probability("prevalence", prevalence)
-    assay = Assay(sensitivity, specificity).covering(checked(design).largest_pool)
-    positives, negatives = design.population * p, design.population * (1 - p)
-    tests, found, false = (
-        Tally(design.mean_tests(p), positives, 0.0) if assay.perfect else design.tally(p, assay)
+    if isinstance(design, DesignByRisk):
+        assay = at_own_risks(design, prevalence, sensitivity, specificity)
+        positives, negatives = float(design.risks.sum()), float((1 - design.risks).sum())
+        tally = design.tally(assay)
+        if assay.perfect:
+            # Rounding in the sums must not show as a tiny number missed.
+            tally = Tally(tally.tests, positives, 0.0)
+    else:
+        p, assay = at_prevalence(design, prevalence, sensitivity, specificity)
+        positives, negatives = design.population * p, design.population * (1 - p)
+        if assay.perfect:
+            tally = Tally(design.mean_tests(p), positives, 0.0)
+        else:
+            tally = design.tally(p, assay)
+    missed = max(positives - tally.found, 0.0)
+    rightly_cleared = max(negatives - tally.false_flags, 0.0)
+    return OperatingCharacteristics(
+        expected_tests=tally.tests,
+        sensitivity=_share(tally.found, missed),
+        specificity=_share(rightly_cleared, tally.false_flags),
+        ppv=_share(tally.found, tally.false_flags),
+        npv=_share(rightly_cleared, missed),
+        missed=missed,
+        false_flags=tally.false_flags,
     )
-    missed = max(positives - found, 0.0)
-    cleared = max(negatives - false, 0.0)
-    shares = _share(found, missed), _share(cleared, false), _share(found, false)
-    return OperatingCharacteristics(tests, *shares, _share(cleared, missed), missed, false)

@@ -6,26 +6,32 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.evaluate.conditions import at_own_risks, at_prevalence
 from analysis.model import checks, counts
-from analysis.model.assay import Assay, Sensitivity
+from analysis.model.assay import Sensitivity
 from analysis.model.checks import Floats
-from analysis.model.design import Design, checked
+from analysis.model.design import Design
+from analysis.model.design_by_risk import DesignByRisk
 
 _LARGEST_LABEL = 10_000_000
 
 
 def count_distribution(
-    design: Design, prevalence: float, *, sensitivity: Sensitivity = 1, specificity: float = 1
+    design: Design | DesignByRisk,
+    prevalence: float | None = None,
+    *,
+    sensitivity: Sensitivity | None = None,
+    specificity: float | None = None,
 ) -> Floats:
     """Return the array whose entry t is the probability that the design uses t tests.
 
     Parameters
     ----------
-    design : Design
+    design : Design, RiskPartition or RiskNested
         For up to a million people. R1, and one group under S, may hold up to 10,000 people,
         or 1,000 with test errors.
     prevalence : float
-        The true prevalence.
+        The true prevalence. Leave it out for a design by risk, which has its own risks.
     sensitivity, specificity
         Of one test, as for :func:`operating_characteristics`.
 
@@ -39,14 +45,22 @@ def count_distribution(
     >>> from analysis import Partition
     >>> count_distribution(Partition("D'", {2: 1}), 0.5).tolist()
     [0.0, 0.25, 0.25, 0.5]
+    >>> from analysis import optimal_risk_partition
+    >>> count_distribution(optimal_risk_partition("D", [0.1, 0.2])).round(2).tolist()
+    [0.0, 0.72, 0.0, 0.28]
     """
-    p = checks.probability("prevalence", prevalence)
-    assay = Assay(sensitivity, specificity).covering(checked(design).largest_pool)
+    if isinstance(design, DesignByRisk):
+        return design.tests_used(at_own_risks(design, prevalence, sensitivity, specificity)).array()
+    p, assay = at_prevalence(design, prevalence, sensitivity, specificity)
     return design.tests_used(p, assay).array()
 
 
 def round_distribution(
-    design: Design, prevalence: float, *, sensitivity: Sensitivity = 1, specificity: float = 1
+    design: Design | DesignByRisk,
+    prevalence: float | None = None,
+    *,
+    sensitivity: Sensitivity | None = None,
+    specificity: float | None = None,
 ) -> Floats:
     """Return the array whose entry r is the probability that the design takes r rounds.
 
@@ -60,8 +74,10 @@ def round_distribution(
     >>> round_distribution(Partition("D", {2: 2}), 0.5).tolist()
     [0.0, 0.0625, 0.9375]
     """
-    p = checks.probability("prevalence", prevalence)
-    assay = Assay(sensitivity, specificity).covering(checked(design).largest_pool)
+    if isinstance(design, DesignByRisk):
+        assay = at_own_risks(design, prevalence, sensitivity, specificity)
+        return design.rounds_used(assay).array()
+    p, assay = at_prevalence(design, prevalence, sensitivity, specificity)
     return design.rounds_used(p, assay).array()
 
 

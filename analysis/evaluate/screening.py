@@ -66,7 +66,7 @@ class Screening:
 
     Parameters
     ----------
-    design : Design or RiskPartition
+    design : Design, RiskPartition or RiskNested
         For at most ten million people.
     results : iterable of bool, optional
         Results already in hand, in order: a way to resume, or to take back a wrong entry.
@@ -180,7 +180,7 @@ def replay(design: Runnable, statuses: Iterable[bool]) -> Replay:
 
     Parameters
     ----------
-    design : Design or RiskPartition
+    design : Design, RiskPartition or RiskNested
         The plan to follow.
     statuses : iterable of bool
         One for each person, in order: True or 1 for a positive. A mapping must have the people's

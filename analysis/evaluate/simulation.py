@@ -8,6 +8,7 @@ from math import nan, sqrt
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.evaluate.conditions import assay_given
 from analysis.evaluate.populations import Statuses, populations
 from analysis.evaluate.screening import MAX_PEOPLE, pool_total, run_moves
 from analysis.evaluate.seating import stretches
@@ -15,6 +16,7 @@ from analysis.model import checks
 from analysis.model.assay import Assay, Sensitivity
 from analysis.model.checks import Integers
 from analysis.model.design import Move, Pool, Runnable, runnable
+from analysis.model.design_by_risk import DesignByRisk
 from analysis.model.households import Households
 from analysis.model.side_by_side import SideBySide
 from analysis.model.viral_loads import ViralLoads
@@ -156,14 +158,24 @@ class _Laboratory:
         return [tests, rounds, positives - found, len(flagged) - found, positives, statuses.size]
 
 
+def _generator(seed: "int | np.random.Generator") -> "np.random.Generator":
+    if isinstance(seed, np.random.Generator):
+        return seed
+    try:
+        return np.random.default_rng(checks.count("seed", seed))
+    except ValueError:
+        allowed = f"a whole number from 0 to {checks.MAX_POPULATION:,}, or a NumPy Generator"
+        raise checks.refuse("seed", seed, allowed) from None
+
+
 def simulate(
     design: Runnable,
-    prevalence: ArrayLike,
+    prevalence: ArrayLike | None = None,
     runs: int = 1000,
     *,
-    seed: int = 0,
-    sensitivity: Sensitivity = 1,
-    specificity: float = 1,
+    seed: "int | np.random.Generator" = 0,
+    sensitivity: Sensitivity | None = None,
+    specificity: float | None = None,
     viral_loads: ViralLoads | None = None,
     households: Households | None = None,
     pooling: str | None = None,
@@ -172,16 +184,18 @@ def simulate(
 
     Parameters
     ----------
-    design : Design or RiskPartition
+    design : Design, RiskPartition or RiskNested
         The plan to follow, for at most ten million people.
     prevalence : float or array_like
-        The true prevalence, or each person's own risk, in order.
+        The true prevalence, or each person's own risk, in order. Leave it out to run a design by
+        risk as it was planned: at its own risks, and with its own test.
     runs : int
         How many populations to draw; at most 10**9 people in all.
-    seed : int
-        Seeds the random numbers.
+    seed : int or numpy.random.Generator
+        Seeds the random numbers. A generator is drawn from, so each call with it gives new runs.
     sensitivity, specificity
-        Of one test, as for :func:`operating_characteristics`.
+        Of one test, as for :func:`operating_characteristics`. If `prevalence` is given, both are 1
+        by default, for a design by risk too.
     viral_loads : ViralLoads, optional
         Give each positive a load, which decides what the tests detect. It takes the place of
         `sensitivity`. `specificity` still applies to pools that hold no positive.
@@ -208,8 +222,15 @@ def simulate(
     checks.within("population", population, MAX_PEOPLE, "running a design")
     people = runs * max(population, 1)
     checks.within("runs times population", people, MAX_SIMULATED_PEOPLE, "a simulation")
-    random = np.random.default_rng(checks.count("seed", seed))
-    assay = Assay(sensitivity, specificity)
+    random = _generator(seed)
+    if prevalence is None and isinstance(design, DesignByRisk):
+        if households is not None:
+            raise checks.refuse("prevalence", prevalence, "one number when households is given")
+        if viral_loads is not None and sensitivity is None:
+            sensitivity = 1  # The loads take the place of the design's own sensitivity.
+        prevalence, assay = design.risks, design.assay_with(sensitivity, specificity)
+    else:
+        assay = assay_given(sensitivity, specificity)
     if not isinstance(viral_loads, ViralLoads | None):
         raise checks.refuse(
             "viral_loads", viral_loads, "None or a ViralLoads, such as ViralLoads()"
@@ -220,9 +241,7 @@ def simulate(
     # Each test that can err draws a number, so released seeds need the released order of tests.
     by_rounds = viral_loads is None and households is None and not assay.perfect
     laboratory = _Laboratory(design, assay, viral_loads, by_rounds)
-    if (largest := getattr(design, "largest_pool", None)) is None:
-        largest = max((len(pool) for move in laboratory.opening for pool in move.pools), default=0)
-    assay.covering(largest)
+    assay.covering(design.largest_pool)
     draw = populations(design, prevalence, households, pooling)
     rows = [laboratory.run(draw(random), random) for _ in range(runs)]
     return Simulation(*np.array(rows, dtype=np.int64).T)

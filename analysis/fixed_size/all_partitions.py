@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.fixed_size.costs import Procedure
-from analysis.fixed_size.unequal_risks import RiskPartition, retest_order
+from analysis.fixed_size.risk_pools import RiskPartition
+from analysis.fixed_size.unequal_risks import retest_order
 from analysis.fixed_size.with_errors import group_tally
 from analysis.model import checks
 from analysis.model.assay import Assay
@@ -43,4 +44,4 @@ def best_of_all_partitions(procedure: str, risks: ArrayLike) -> RiskPartition:
         return min(options, default=(0.0, []))
 
     tests, pools = best(2**chances.size - 1)
-    return RiskPartition(pools, tests, 0.0, 0.0, member)
+    return RiskPartition(pools, tests, 0.0, 0.0, member, _risks=tuple(chances.tolist()))

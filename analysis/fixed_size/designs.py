@@ -90,6 +90,11 @@ class _Dorfman(_Group):
         return 2 if self.procedure is Procedure.DORFMAN else 3
 
 
+def sterrett_rule(size: int, infer_last: bool) -> QueueRule:
+    """Return S as a queue: pool all who wait, and test suspects one at a time."""
+    return QueueRule(size, lambda waiting: waiting, lambda suspects: 1, infer_last, is_group=True)
+
+
 class _Sterrett(_Group):
     """S: pool everyone who remains, and search a positive pool one person at a time."""
 
@@ -98,9 +103,7 @@ class _Sterrett(_Group):
         return self.size
 
     def _rule(self) -> QueueRule:
-        return QueueRule(
-            self.size, lambda waiting: waiting, lambda _: 1, self.infer_last, is_group=True
-        )
+        return sterrett_rule(self.size, self.infer_last)
 
     def opening(self, first: int) -> Sequence[Move]:
         if self.size == 1:

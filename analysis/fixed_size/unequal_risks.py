@@ -16,64 +16,21 @@ two of them already exceed 1, so the third-lowest risk goes last. The same order
 with an imperfect test.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.fixed_size.costs import Procedure
-from analysis.fixed_size.designs import Partition
-from analysis.fixed_size.with_errors import group_tally
+from analysis.fixed_size.risk_pools import RiskPartition
 from analysis.model import checks
 from analysis.model.assay import Assay, Sensitivity
 from analysis.model.checks import Floats, Integers
-from analysis.model.design import Move, renumbered
 
 MAX_PEOPLE = 50_000
 # Running products stop here: arithmetic on smaller floats is very slow on some processors.
 _FLOOR = 1e-280
-
-
-@dataclass(frozen=True)
-class RiskPartition:
-    """Who goes into which pool. :func:`replay` and :class:`Screening` take it as a design.
-
-    Attributes
-    ----------
-    pools : list of list of int
-        Indices into the risks, lowest-risk pool first, each in the order of retesting.
-    expected_tests : float
-        For everyone.
-    missed : float
-        The expected number of positives cleared.
-    false_flags : float
-        The expected number of negatives flagged.
-    """
-
-    pools: list[list[int]]
-    expected_tests: float
-    missed: float
-    false_flags: float
-    _procedure: Procedure | None = field(default=None, repr=False, compare=False)
-    _infer_last: bool = field(default=True, repr=False, compare=False)
-
-    @property
-    def population(self) -> int:
-        """The number of people."""
-        return sum(map(len, self.pools))
-
-    def opening(self, first: int) -> Sequence[Move]:
-        """Return the first round's moves, as a design does."""
-        if self._procedure is None:
-            raise ValueError("these pools have no procedure; make them with optimal_risk_partition")
-        return [
-            renumbered(move, [first + person for person in pool])
-            for pool in self.pools
-            for move in Partition(
-                self._procedure, {len(pool): 1}, infer_last=self._infer_last
-            ).opening(0)
-        ]
 
 
 def retest_order(procedure: Procedure, rising: list[int]) -> list[int]:
@@ -214,10 +171,10 @@ def cut_by_risk(
         pools.append(retest_order(member, order[stop - sizes[stop] : stop].tolist()))
         stop -= sizes[stop]
     pools.reverse()
+    risks, own_assay = tuple(chances.tolist()), assay.as_table(max(map(len, pools), default=1))
+    design = RiskPartition(pools, float(best[-1]), 0.0, 0.0, member, infer_last, risks, own_assay)
     if assay.perfect:
-        return RiskPartition(pools, float(best[-1]), 0.0, 0.0, member, infer_last)
-    tallies = (np.array(group_tally(member, chances[pool], assay, infer_last)) for pool in pools)
-    tests, found, false_flags = sum(tallies, np.zeros(3)).tolist()
-    return RiskPartition(
-        pools, tests, max(float(chances.sum()) - found, 0.0), false_flags, member, infer_last
-    )
+        return design
+    tests, found, false_flags = design.tally(assay)
+    missed = max(float(chances.sum()) - found, 0.0)
+    return replace(design, expected_tests=tests, missed=missed, false_flags=false_flags)

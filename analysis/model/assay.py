@@ -138,6 +138,16 @@ class Assay:
             self.detects(largest_pool)
         return self
 
+    def as_table(self, largest_pool: int) -> "Assay":
+        """Return the same test, with a user's function replaced by its values up to a size.
+
+        A result that keeps the table can be pickled, which one that keeps a lambda cannot.
+        """
+        if not isinstance(self.sensitivity, _Curve):
+            return self
+        table = {size: self.detects(size) for size in range(1, largest_pool + 1)}
+        return Assay(table, self.specificity)
+
     def detects(self, size: int) -> float:
         """Return the chance that a pool of `size` that holds a positive reads positive."""
         return self.sensitivity(size) if callable(self.sensitivity) else self.sensitivity

@@ -16,13 +16,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol, overload, runtime_checkable
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.model import checks, counts
 from analysis.model.assay import Assay, Sensitivity, Tally
 from analysis.model.checks import Floats
 from analysis.model.counts import Counts
+from analysis.model.series import at_each
 
 Pool = Sequence[int]
 
@@ -72,11 +72,15 @@ def renumbered(move: Move, people: Sequence[int]) -> Move:
 
 @runtime_checkable
 class Runnable(Protocol):
-    """What it takes to be run on samples. A design has it, and so have pools made by risk."""
+    """What it takes to be run on samples. Every `Design` and `DesignByRisk` has it."""
 
     @property
     def population(self) -> int:
         """The number of people."""
+
+    @property
+    def largest_pool(self) -> int:
+        """The most people that ever go into one test."""
 
     def opening(self, first: int) -> Sequence[Move]:
         """Return the first round's moves, with people numbered from `first`."""
@@ -124,28 +128,49 @@ class Design(ABC):
         return 0
 
     @overload
-    def expected_tests(self, prevalence: float) -> float: ...
+    def expected_tests(
+        self, prevalence: float, *, sensitivity: Sensitivity = 1, specificity: float = 1
+    ) -> float: ...
     @overload
-    def expected_tests(self, prevalence: ArrayLike) -> Floats: ...
-    def expected_tests(self, prevalence: ArrayLike) -> Any:
-        """Return the expected number of perfect tests at a true prevalence, or at several.
+    def expected_tests(
+        self, prevalence: ArrayLike, *, sensitivity: Sensitivity = 1, specificity: float = 1
+    ) -> Floats: ...
+    def expected_tests(
+        self, prevalence: ArrayLike, *, sensitivity: Sensitivity = 1, specificity: float = 1
+    ) -> Any:
+        """Return the expected number of tests at a true prevalence, or at each of an array of them.
 
-        The prevalence need not be the one that the design was built for.
+        The prevalence need not be the one that the design was built for. `sensitivity` and
+        `specificity` describe one test, as for :func:`operating_characteristics`.
 
         Examples
         --------
-        >>> from analysis import optimal_nested
+        >>> from analysis import Partition, optimal_nested
         >>> round(optimal_nested(100, 0.05).expected_tests(0.001), 3)
         7.468
+        >>> Partition("D", {2: 1}).expected_tests([0, 1], sensitivity=0.9).round(2).tolist()
+        [1.0, 2.8]
         """
-        p = checks.probabilities("prevalence", prevalence)
-        means = np.array([self.mean_tests(value) for value in p.ravel().tolist()], dtype=np.float64)
-        return checks.plain(means.reshape(p.shape))
+        prevalences = checks.probabilities("prevalence", prevalence)
+        assay = self._checked_assay(sensitivity, specificity)
+        if assay.perfect:
+            return checks.plain(self.mean_tests_at_each(prevalences))
+        return checks.plain(at_each(prevalences, lambda p: self.tally(p, assay).tests))
 
+    @overload
     def expected_rounds(
         self, prevalence: float, *, sensitivity: Sensitivity = 1, specificity: float = 1
-    ) -> float:
+    ) -> float: ...
+    @overload
+    def expected_rounds(
+        self, prevalence: ArrayLike, *, sensitivity: Sensitivity = 1, specificity: float = 1
+    ) -> Floats: ...
+    def expected_rounds(
+        self, prevalence: ArrayLike, *, sensitivity: Sensitivity = 1, specificity: float = 1
+    ) -> Any:
         """Return the expected number of waits for results, with independent pools side by side.
+
+        The arguments are those of :meth:`expected_tests`.
 
         Examples
         --------
@@ -153,11 +178,17 @@ class Design(ABC):
         >>> Partition("D", {2: 2}).expected_rounds(0.5)
         1.9375
         """
-        p = checks.probability("prevalence", prevalence)
-        assay = Assay(sensitivity, specificity).covering(self.largest_pool)
         if self.sequential:
-            return self.mean_tests(p) if assay.perfect else self.tally(p, assay).tests
-        return counts.mean(self.rounds_used(p, assay).array())
+            return self.expected_tests(prevalence, sensitivity=sensitivity, specificity=specificity)
+        prevalences = checks.probabilities("prevalence", prevalence)
+        assay = self._checked_assay(sensitivity, specificity)
+        rounds = at_each(prevalences, lambda p: counts.mean(self.rounds_used(p, assay).array()))
+        return checks.plain(rounds)
+
+    def _checked_assay(self, sensitivity: Sensitivity, specificity: float) -> Assay:
+        assay = Assay(sensitivity, specificity)
+        # Only a table can stop short of a pool, and the largest pool may take time to find.
+        return assay.covering(self.largest_pool) if assay.table else assay
 
     @abstractmethod
     def opening(self, first: int) -> Sequence[Move]:
@@ -166,6 +197,10 @@ class Design(ABC):
     def mean_tests(self, p: float) -> float:
         """Return the expected number of perfect tests."""
         return self.tally(p, Assay()).tests
+
+    def mean_tests_at_each(self, prevalences: Floats) -> Floats:
+        """Return the same for an array. Override this if there is a faster way than a loop."""
+        return at_each(prevalences, self.mean_tests)
 
     @abstractmethod
     def tally(self, p: float, assay: Assay) -> Tally:

@@ -4,6 +4,7 @@ Forming ``1 - p`` throws away most of the digits of a small ``p``. Everything he
 from the decay rate :math:`\lambda = -\ln q` instead, so that :math:`q^k = e^{-k\lambda}`.
 """
 
+from collections.abc import Callable
 from math import factorial
 
 import numpy as np
@@ -16,6 +17,12 @@ _CERTAIN = 800.0
 # Below this argument the remainder comes from its Taylor series; ten terms give 17 digits.
 _SMALL = 0.1
 _TAYLOR = [(-1) ** j / factorial(j + 2) for j in reversed(range(10))]
+
+
+def at_each(prevalences: Floats, function: Callable[[float], float]) -> Floats:
+    """Call a function of one prevalence on each entry of an array, and keep the array's shape."""
+    values = [function(p) for p in prevalences.ravel().tolist()]
+    return np.array(values, dtype=np.float64).reshape(prevalences.shape)
 
 
 def decay(prevalence: ArrayLike) -> Floats:

@@ -1,24 +1,19 @@
 """A comparison of designs as a DataFrame."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import wraps
+from inspect import signature
+from typing import ParamSpec
 
 import pandas as pd
 
 from analysis.model import checks
+from analysis.model.assay import Sensitivity
 from analysis.planning.case import Case
 from analysis.planning.options import Option, cheapest, compare_designs
 
-_OPTIONS = (
-    "upper_bound",
-    "max_pool",
-    "sensitivity",
-    "specificity",
-    "max_rounds",
-    "confirm",
-    "all_designs",
-    "min_sensitivity",
-)
+Arguments = ParamSpec("Arguments")
+
 # Stated, so that a column keeps its type when some or all of it is missing.
 _TYPES = dict.fromkeys(("tests_95", "worst_rounds", "max_pool", "max_rounds"), "Int64")
 _TYPES |= dict.fromkeys(
@@ -63,7 +58,39 @@ def options_frame(case: Case, options: Sequence[Option]) -> pd.DataFrame:
     return pd.DataFrame(records(case, options)).astype(_TYPES)
 
 
-def compare(population: int, prevalence: float | None = None, **options: Any) -> pd.DataFrame:
+def _refusing_unknown_options(
+    function: Callable[Arguments, pd.DataFrame],
+) -> Callable[Arguments, pd.DataFrame]:
+    """Refuse a misspelt option with a list of the right ones.
+
+    Python would raise a TypeError. Programs written for release 1.1 catch a ValueError.
+    """
+    known = list(signature(function).parameters)
+
+    @wraps(function)
+    def checked(*arguments: Arguments.args, **options: Arguments.kwargs) -> pd.DataFrame:
+        for name in options:
+            if name not in known:
+                raise checks.refuse("an option", name, f"one of {', '.join(known)}")
+        return function(*arguments, **options)
+
+    return checked
+
+
+@_refusing_unknown_options
+def compare(
+    population: int,
+    prevalence: float | None = None,
+    *,
+    upper_bound: float | None = None,
+    max_pool: int | None = None,
+    sensitivity: Sensitivity = 1,
+    specificity: float = 1,
+    max_rounds: int | None = None,
+    confirm: bool = False,
+    all_designs: bool = False,
+    min_sensitivity: float | None = None,
+) -> pd.DataFrame:
     """Return the rows and columns of ``grouptest plan --format csv``, a row for each design.
 
     Parameters
@@ -72,16 +99,34 @@ def compare(population: int, prevalence: float | None = None, **options: Any) ->
         People to screen.
     prevalence : float, optional
         Give this or `upper_bound`.
-    **options
-        As those of ``plan``: ``upper_bound``, ``max_pool``, ``sensitivity``, ``specificity``,
-        ``max_rounds``, ``confirm``, ``all_designs`` and ``min_sensitivity``. The sensitivity is
-        given as to :func:`operating_characteristics`.
+    upper_bound : float, optional
+        The highest prevalence thought possible. The figures are then for a prevalence at the bound.
+    max_pool : int, optional
+        The largest pool allowed.
+    sensitivity, specificity
+        Of one test, as for :func:`operating_characteristics`.
+    max_rounds : int, optional
+        A deadline. Every design that is sure to keep it is listed, cheapest first.
+        :func:`optimal_hierarchy` calls this `rounds`, and :func:`halving` calls it `stages`.
+    confirm : bool
+        Whether to test a last suspect, whom the other results already show to be positive.
+        ``confirm=True`` here is ``infer_last=False`` in :class:`Partition` and
+        :func:`optimal_nested`.
+    all_designs : bool
+        Whether to list hierarchies, arrays and individual testing beside D, D′, S and R1. Under a
+        bound it adds the minimax nested design too.
+    min_sensitivity : float, optional
+        The share of all positives that a design must find. Every kind of design is then listed.
 
     Returns
     -------
     DataFrame
         Where a figure is missing, because the case is too large or no design of the family meets
-        the floor, ``note`` says so.
+        `min_sensitivity`, ``note`` says so.
+
+    See Also
+    --------
+    best_design : One of the paper's procedures as a design, which can be run and simulated.
 
     Examples
     --------
@@ -89,12 +134,21 @@ def compare(population: int, prevalence: float | None = None, **options: Any) ->
     >>> designs["expected_tests"].round(3).to_dict()
     {'D': 5.615, "D'": 5.489, 'S': 4.685, 'R1': 3.878}
     """
-    for name in options:
-        if name not in _OPTIONS:
-            raise checks.refuse("an option", name, f"one of {', '.join(_OPTIONS)}")
-    if (prevalence is None) == (options.get("upper_bound") is None):
-        got = "neither" if prevalence is None else "both"
-        raise ValueError(f"give one of prevalence and upper_bound; got {got}")
-    all_designs = checks.flag("all_designs", options.pop("all_designs", False))
-    case = Case.of({"population": population, "prevalence": prevalence, **options})
-    return options_frame(case, compare_designs(case, all_designs))
+    if prevalence is None and upper_bound is None:
+        raise ValueError("give one of prevalence and upper_bound; got neither")
+    if prevalence is not None and upper_bound is not None:
+        raise ValueError("give one of prevalence and upper_bound; got both")
+    case = Case.of(
+        {
+            "population": population,
+            "prevalence": prevalence,
+            "upper_bound": upper_bound,
+            "max_pool": max_pool,
+            "sensitivity": sensitivity,
+            "specificity": specificity,
+            "max_rounds": max_rounds,
+            "confirm": confirm,
+            "min_sensitivity": min_sensitivity,
+        }
+    )
+    return options_frame(case, compare_designs(case, checks.flag("all_designs", all_designs)))

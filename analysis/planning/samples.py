@@ -7,8 +7,9 @@ from itertools import groupby
 import numpy as np
 
 from analysis.fixed_size.costs import FIXED_SIZE, Procedure
+from analysis.fixed_size.risk_pools import RiskPartition
 from analysis.fixed_size.sizing_with_errors import noisy_pool_limit
-from analysis.fixed_size.unequal_risks import RiskPartition, cut_by_risk
+from analysis.fixed_size.unequal_risks import cut_by_risk
 from analysis.model import checks
 from analysis.model.assay import Assay, Sensitivity
 from analysis.model.design import Design

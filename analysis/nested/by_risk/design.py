@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.model import checks, queue_chain
-from analysis.model.assay import Assay, Sensitivity
+from analysis.model import checks, queue_chain, risk_chain
+from analysis.model.assay import Assay, Sensitivity, Tally
 from analysis.model.checks import Floats, Integers
+from analysis.model.counts import Counts
 from analysis.model.design import Move, renumbered, singly
+from analysis.model.design_by_risk import DesignByRisk
 from analysis.model.queue_rule import FLAG, Branch, Queue, State, after_pool
 from analysis.model.series import decay
-from analysis.nested.by_risk import chain
 from analysis.nested.by_risk.orders import good_order
 from analysis.nested.by_risk.solver import RiskPolicy, largest_pools
 
@@ -39,10 +40,11 @@ class _RuleByPlace(Queue):
 
 
 @dataclass(frozen=True)
-class RiskNested:
-    """A queue, and what to pool from it. :func:`replay` and :class:`Screening` take it as a design.
+class RiskNested(DesignByRisk):
+    """A queue of people whose risks differ, and what to pool from it.
 
-    People are named by their place in the risks, from 0.
+    Like a :class:`RiskPartition`, it is a design that remembers its risks and its test. People are
+    named by their position in the list of risks, from 0.
 
     Attributes
     ----------
@@ -84,22 +86,39 @@ class RiskNested:
         """The number of tests in the worst case. If anyone is pooled, each takes a round."""
         return queue_chain.most_tests(self._rule)
 
-    def count_distribution(self) -> Floats:
-        """Return the array whose entry t is the probability of t tests.
+    @property
+    def description(self) -> str:
+        """The first pool; each later one depends on the results."""
+        if self.largest_pool > 1:
+            return f"first pool {len(self.first_pool):,}, then adaptive"
+        return f"{self.population:,}×1" if self.order else "no groups"
 
-        It is for the risks and the test that the queue was made for. With test errors, the queue
-        may hold up to 1,000 people.
+    @property
+    def risks(self) -> Floats:
+        """Each person's chance of being positive, in the order in which they were given."""
+        risks = np.empty_like(self._risks)
+        risks[self.order] = self._risks
+        return risks
 
-        Examples
-        --------
-        >>> optimal_risk_nested([0.1, 0.2]).count_distribution().round(2).tolist()
-        [0.0, 0.72, 0.18, 0.1]
-        """
-        if self._assay.perfect:
-            return chain.perfect_distribution(self._rule, self._risks).array()
-        most, purpose = queue_chain.MAX_QUEUE_NOISY_DISTRIBUTION, "a distribution with test errors"
-        checks.within("the number of risks", self.population, most, purpose)
-        return chain.noisy_distribution(self._rule, self._risks, self._assay).array()
+    @property
+    def own_assay(self) -> Assay:
+        return self._assay
+
+    def most_rounds(self) -> int:
+        """Return the number of rounds in the worst case."""
+        return 1 if self.largest_pool == 1 else self.most_tests
+
+    def tally(self, assay: Assay) -> Tally:
+        return risk_chain.tally(self._rule, self._risks, assay)
+
+    def tests_used(self, assay: Assay) -> Counts:
+        return risk_chain.distribution(self._rule, self._risks, assay)
+
+    def rounds_used(self, assay: Assay) -> Counts:
+        return Counts.of({1: 1.0}) if self.largest_pool == 1 else self.tests_used(assay)
+
+    def mean_rounds(self, assay: Assay) -> float:
+        return 1.0 if self.largest_pool == 1 else self.tally(assay).tests
 
     def steps(self) -> list[tuple[int, dict[int, int]]]:
         """Return each place's pool with no suspects, and with each number that can arise there."""
@@ -110,7 +129,6 @@ class RiskNested:
         return list(zip(self._rule.pools, splits, strict=True))
 
     def opening(self, first: int) -> Sequence[Move]:
-        """Return the first round's moves, as a design does."""
         people = [first + person for person in self.order]
         if self.largest_pool == 1:
             return [singly(people, "No pool pays: test singly.")]
@@ -119,8 +137,11 @@ class RiskNested:
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         n = self.population
+        front = ", ".join(map(str, self.order[:12]))
+        if n > 12:
+            front += ", ..."
         facts = {
-            "order": ", ".join(map(str, self.order[:12])) + ", ..." * (n > 12) or "nobody",
+            "order": front or "nobody",
             "first pool": f"{len(self.first_pool):,}",
             "largest pool": f"{self.largest_pool:,}",
             "expected tests": f"{self.expected_tests:,.3f}",
@@ -190,6 +211,6 @@ def queue_by_risk(
     rule, risks = _RuleByPlace(policy, infer_last), policy.risks
     if assay.perfect and infer_last:
         return RiskNested(order.tolist(), policy.cost, 0.0, 0.0, rule, risks, assay)
-    tests, found, false_flags = chain.tally(rule, risks, assay)
+    tests, found, false_flags = risk_chain.tally(rule, risks, assay)
     missed = 0.0 if assay.perfect else max(float(risks.sum()) - found, 0.0)
     return RiskNested(order.tolist(), tests, missed, false_flags, rule, risks, assay)

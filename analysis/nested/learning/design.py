@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, overload
 
-from numpy.typing import ArrayLike
+import numpy as np
 
 from analysis.model import checks, queue_chain
 from analysis.model.assay import Assay, Tally
@@ -193,18 +192,12 @@ class LearningNested(OneQueue):
     def _by_positives(self) -> Floats:
         return costs.mean_by_positives(self._policy, self._infer_last)
 
-    @overload
-    def expected_tests(self, prevalence: float) -> float: ...
-    @overload
-    def expected_tests(self, prevalence: ArrayLike) -> Floats: ...
-    def expected_tests(self, prevalence: ArrayLike) -> Any:
-        """Return the expected number of perfect tests at a true prevalence, or at several."""
-        p = checks.probabilities("prevalence", prevalence)
-        means = costs.at_prevalences(self._by_positives, p.ravel())
-        return checks.plain(means.reshape(p.shape))
+    def mean_tests_at_each(self, prevalences: Floats) -> Floats:
+        means = costs.at_prevalences(self._by_positives, prevalences.ravel())
+        return means.reshape(prevalences.shape)
 
     def mean_tests(self, p: float) -> float:
-        return self.expected_tests(p)
+        return float(self.mean_tests_at_each(np.array(p, dtype=np.float64)))
 
     def _small_rule(self, limit: int, figure: str) -> _Rule:
         """Return the rule, if it is small enough to give a figure exactly."""

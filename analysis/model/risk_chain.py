@@ -8,10 +8,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from analysis.model import checks
 from analysis.model.assay import Assay, Tally
 from analysis.model.checks import Floats
 from analysis.model.counts import NEGLIGIBLE, Counts
-from analysis.model.queue_chain import most_tests
+from analysis.model.queue_chain import MAX_QUEUE, MAX_QUEUE_NOISY_DISTRIBUTION, most_tests
 from analysis.model.queue_rule import FLAG, Queue, State
 
 # With errors, the distribution stops where less probability than this remains.
@@ -68,6 +69,16 @@ def tally(rule: Queue, risks: Floats, assay: Assay) -> Tally:
         return out
 
     return Tally(*chain.average(rule.sweep(np.zeros((3, 1)), visit), risks.size).tolist())
+
+
+def distribution(rule: Queue, risks: Floats, assay: Assay) -> Counts:
+    """Return the distribution of the number of tests. `risks` are in the order of the queue."""
+    if assay.perfect:
+        checks.within("people in one queue", risks.size, MAX_QUEUE, "an S or R1 distribution")
+        return perfect_distribution(rule, risks)
+    name, purpose = "the number of risks in one queue", "a distribution with test errors"
+    checks.within(name, risks.size, MAX_QUEUE_NOISY_DISTRIBUTION, purpose)
+    return noisy_distribution(rule, risks, assay)
 
 
 def noisy_distribution(rule: Queue, risks: Floats, assay: Assay) -> Counts:
