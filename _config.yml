@@ -38,7 +38,7 @@ sphinx:
     - sphinx_exercise
     - sphinx-mathjax-offline
     - analysis.publish.site
-    - analysis.classroom.downloads
+    - analysis.classroom.assign.downloads
   config:
     language: en
     nb_execution_raise_on_error: true

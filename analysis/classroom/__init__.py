@@ -5,6 +5,6 @@ NumPy alone.
 """
 
 from analysis.classroom.checks import check, record
-from analysis.classroom.lookup import numbers_for
+from analysis.classroom.student_numbers import numbers_for
 
 __all__ = ["check", "numbers_for", "record"]

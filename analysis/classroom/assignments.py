@@ -7,7 +7,7 @@ from pathlib import Path
 
 import nbformat
 
-from analysis.classroom.cells import CODE_STUB, TEXT_STUB, Notebook, Role, role
+from analysis.classroom.source_cells import CODE_STUB, TEXT_STUB, Notebook, Role, role
 from analysis.notebooks.chapters import unknown
 from analysis.notebooks.sources import BOOK
 

@@ -9,22 +9,16 @@ from threading import Event
 
 from tqdm import tqdm
 
-from analysis.classroom import (
-    assignments,
-    cells,
-    feedback,
-    gradebook,
-    marking_page,
-    markup,
-    written,
-)
-from analysis.classroom.choice import Work, choose
-from analysis.classroom.gradebook import Gradebook
+from analysis.classroom import assignments, source_cells
+from analysis.classroom.collect.owners import sort_out
+from analysis.classroom.collect.which_file import Work, choose
+from analysis.classroom.course_systems import gradebook
+from analysis.classroom.course_systems.gradebook import Gradebook
+from analysis.classroom.course_systems.roster import COLUMNS
 from analysis.classroom.key import Copy, Key, locate, read_key
-from analysis.classroom.marking import UNREADABLE, Marked, mark
-from analysis.classroom.owners import sort_out
-from analysis.classroom.roster import COLUMNS
-from analysis.classroom.written import FILE, Entries, Entry
+from analysis.classroom.mark.marking import UNREADABLE, Marked, mark
+from analysis.classroom.report import feedback, mark_sheet, marking_page, markup
+from analysis.classroom.report.mark_sheet import FILE, Entries, Entry
 from analysis.display.words import counted, listed
 from analysis.files import outputs
 from analysis.files.export import as_typed, write_csv
@@ -156,14 +150,16 @@ def _publish(
             row, copy, submission = _row(result, entries), result.work.copy, result.work.submission
             names = [FILE, *(score.question.name for score in result.scores)]
             comments = {name: entries.get((copy.code, name), Entry()).comment for name in names}
-            text = feedback.page(cells.title(key.source), result, comments, str(row["status"]))
+            text = feedback.page(
+                source_cells.title(key.source), result, comments, str(row["status"])
+            )
             outputs.write_whole(built / _page_name(copy), text)
             rows.append(row)
             if row["status"] == "marked":
                 totals[copy.code] = sum(score.points or 0 for score in result.scores)
                 if submission and submission.origin:
                     pages[submission.origin] = text
-        most = sum(question.points for question in cells.questions(key.source))
+        most = sum(question.points for question in source_cells.questions(key.source))
         uploads = [gradebook.write_marks(built, book, totals, most)] if book else []
         uploads += gradebook.pack_feedback(built, pages)
         write_csv(built / GRADES, as_typed(rows))
@@ -205,7 +201,7 @@ def grade(
     book, key = gradebook.read_gradebook(export, export_reading, key) if export else (None, key)
 
     def teachers_marks() -> tuple[Entries, list[str]]:
-        entries, notices = written.read_entries(folder / written.WRITTEN, key, reading)
+        entries, notices = mark_sheet.read_entries(folder / mark_sheet.WRITTEN, key, reading)
         paths = [*sorted(folder.glob(marking_page.SAVED)), *saved]
         entries, more = marking_page.with_saved(entries, paths, key)
         return entries, notices + more
@@ -221,8 +217,8 @@ def grade(
     folder.mkdir(parents=True, exist_ok=True)
     results = _mark_all(works, key, timeout)
     entries, more = teachers_marks()
-    entries = written.updated(entries, results)
-    written.write_entries(folder / written.WRITTEN, entries, results, key)
+    entries = mark_sheet.updated(entries, results)
+    mark_sheet.write_entries(folder / mark_sheet.WRITTEN, entries, results, key)
     rows, uploads = _publish(folder, key, results, entries, book)
     origins = (work.submission.origin for work in works if work.submission)
     system = next((found.system.name for found in origins if found), "")

@@ -9,9 +9,9 @@ from pathlib import Path
 from nbformat import ValidationError
 
 from analysis.classroom.assignments import as_text, parsed
-from analysis.classroom.cells import FORMAT, Notebook, questions, require_format
-from analysis.classroom.lookup import bare_id
-from analysis.classroom.roster import Student
+from analysis.classroom.source_cells import FORMAT, Notebook, questions, require_format
+from analysis.classroom.student import Student
+from analysis.classroom.student_numbers import bare_id
 from analysis.classroom.variants import Variant
 from analysis.files.outputs import write_whole
 

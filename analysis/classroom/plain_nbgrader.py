@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from analysis.classroom import assignments
-from analysis.classroom.cells import Role, code_of, functions, questions, role, solutions
+from analysis.classroom.assign.handouts import for_class
 from analysis.classroom.checks import CheckFailed, rounded_from
-from analysis.classroom.handouts import for_class
 from analysis.classroom.key import Key, read_key, write_key
-from analysis.classroom.lookup import bare_id
-from analysis.classroom.space import Space, withhold_package
+from analysis.classroom.mark.namespace import Space, withhold_package
+from analysis.classroom.source_cells import Role, code_of, functions, questions, role, solutions
+from analysis.classroom.student_numbers import bare_id
 from analysis.classroom.variants import Variant
 from analysis.files import outputs
 

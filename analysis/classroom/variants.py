@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any
 
-from analysis.classroom.cells import Notebook, Role, role
 from analysis.classroom.checks import TOLERANCE, CheckFailed, plain
+from analysis.classroom.source_cells import Notebook, Role, role
 from analysis.notebooks.sources import Failure
 
 #: The runner-up must cost this much more, relatively, so that rounding cannot change the winner.

@@ -29,8 +29,9 @@ def register(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     """Write the notebooks, and say where they are."""
-    from analysis.classroom import assignments, handouts, plain_nbgrader
-    from analysis.classroom.roster import read_roster
+    from analysis.classroom import assignments, plain_nbgrader
+    from analysis.classroom.assign import handouts
+    from analysis.classroom.course_systems.roster import read_roster
     from analysis.display.words import counted
 
     name, roster = assignments.find(options.assignment), None

@@ -33,7 +33,7 @@ def register(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     """Build, and print the path of the result; or serve it, and print its address."""
-    from analysis.classroom.handouts import public_notebooks
+    from analysis.classroom.assign.handouts import public_notebooks
     from analysis.publish import book, live, runtime, serve
 
     output = options.output

@@ -56,8 +56,9 @@ def _due(text: str) -> datetime:
 
 
 def _next_steps(done: "Graded", has_export: bool) -> None:
-    from analysis.classroom import grades, marking_page, written
-    from analysis.classroom.marking import UNREADABLE
+    from analysis.classroom import grades
+    from analysis.classroom.mark.marking import UNREADABLE
+    from analysis.classroom.report import mark_sheet, marking_page
     from analysis.display.words import counted, listed
 
     print(f"\nGrades: {done.folder / grades.GRADES}\nFeedback: {done.folder / grades.FEEDBACK}")
@@ -77,7 +78,7 @@ def _next_steps(done: "Graded", has_export: bool) -> None:
     if tasks:
         print(
             f"{listed(tasks).capitalize()} in {done.folder / marking_page.PAGE}",
-            f"(or in {written.WRITTEN} beside it), then run this command again",
+            f"(or in {mark_sheet.WRITTEN} beside it), then run this command again",
         )
     if statuses[UNREADABLE]:
         print(
@@ -89,7 +90,8 @@ def _next_steps(done: "Graded", has_export: bool) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     """Mark, and print each student's total with anything that went wrong."""
-    from analysis.classroom import grades, written
+    from analysis.classroom import grades
+    from analysis.classroom.report import mark_sheet
     from analysis.display.words import printable
     from analysis.files import values
     from analysis.files.export import as_typed
@@ -99,7 +101,7 @@ def execute(options: argparse.Namespace) -> int:
         timeout = values.count(seconds, 1, 3_600)
     except ValueError as error:
         raise ValueError(f"--timeout: {error}") from None
-    reading = shared.reading(options, written.WRITTEN)
+    reading = shared.reading(options, mark_sheet.WRITTEN)
     if not options.gradebook and (options.sheet or "grade" in reading.columns):
         raise ValueError("--sheet and --column grade are for --gradebook, and none is given")
     done = grades.grade(

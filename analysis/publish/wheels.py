@@ -18,7 +18,7 @@ _NEEDS = ("numpy>=2.0", "pandas>=2.2", "matplotlib>=3.8", "sympy>=1.13")
 _LEFT_OUT = ("_sources", "cli", "publish", "__main__.py")
 #: Of these folders it has only the modules that a notebook imports.
 _IN_PART = {
-    "classroom": ("__init__", "checks", "lookup"),
+    "classroom": ("__init__", "checks", "student_numbers"),
     "notebooks": ("__init__", "chapters", "report", "sources"),
 }
 _TAG = "py3-none-any"
@@ -75,7 +75,7 @@ def _is_light(path: Path) -> bool:
     top = path.parts[0]
     if top in _LEFT_OUT or path.suffix not in (".py", ".csv", ".typed"):
         return False
-    return top not in _IN_PART or path.stem in _IN_PART[top]
+    return top not in _IN_PART or (path.parent.name == top and path.stem in _IN_PART[top])
 
 
 def light_package_name() -> str:

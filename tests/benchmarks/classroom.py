@@ -10,7 +10,7 @@ from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 from analysis.classroom.assignments import NAMES
-from analysis.classroom.cells import Role, role
+from analysis.classroom.source_cells import Role, role
 from analysis.notebooks.kernels import WORKERS
 from tests.classroom.answers import MISTAKES
 from tests.classroom.course import Course, cell, lost, zipped

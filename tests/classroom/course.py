@@ -12,8 +12,8 @@ from pathlib import Path
 from PIL import Image
 
 from analysis.classroom import assignments
-from analysis.classroom.cells import Role, role
 from analysis.classroom.key import KEY, read_key
+from analysis.classroom.source_cells import Role, role
 from analysis.cli import main
 
 ROSTERS = Path(__file__).with_name("rosters")

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from analysis.classroom import assignments
-from analysis.classroom.roster import MAX_STUDENTS, read_roster
+from analysis.classroom.course_systems.roster import MAX_STUDENTS, read_roster
 from analysis.cli import main
 from tests.classroom.course import cell, read_csv, snapshot
 

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from analysis.classroom import marking_page
-from analysis.classroom.written import Entry
+from analysis.classroom.report import marking_page
+from analysis.classroom.report.mark_sheet import Entry
 from tests.classroom.course import Course, cell, pasted, read_csv
 from tests.publish.conftest import browser, visit  # noqa: F401
 

@@ -8,8 +8,8 @@ from copy import deepcopy
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
-from analysis.classroom.handouts import class_notebook
-from analysis.classroom.lookup import numbers_for
+from analysis.classroom.assign.handouts import class_notebook
+from analysis.classroom.student_numbers import numbers_for
 from tests.classroom.course import (
     Course,
     cell,

@@ -2,9 +2,10 @@
 
 from types import SimpleNamespace
 
-from analysis.classroom import assignments, written
-from analysis.classroom.cells import questions
-from analysis.classroom.roster import read_roster
+from analysis.classroom import assignments
+from analysis.classroom.course_systems.roster import read_roster
+from analysis.classroom.report import mark_sheet
+from analysis.classroom.source_cells import questions
 from analysis.files.sheets import AS_FOUND
 
 
@@ -21,7 +22,7 @@ def test_a_mark_beside_the_word_total_is_kept(tmp_path):
     name = next(question.name for question in questions(source) if question.written)
     key = SimpleNamespace(source=source, copies=[SimpleNamespace(code=code) for code in codes])
     rows = "".join(f"{name},1,Total?,{code},1\n" for code in codes)
-    path = tmp_path / written.WRITTEN
+    path = tmp_path / mark_sheet.WRITTEN
     path.write_text("question,mark,comment,copy,format\n" + rows, encoding="utf-8")
-    entries, _ = written.read_entries(path, key, AS_FOUND)
+    entries, _ = mark_sheet.read_entries(path, key, AS_FOUND)
     assert [entries[code, name].mark for code in codes] == [1, 1, 1]

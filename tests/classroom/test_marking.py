@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from analysis.classroom.assignments import NAMES, for_download
-from analysis.classroom.cells import Role, questions, role
+from analysis.classroom.source_cells import Role, questions, role
 from tests.classroom.answers import CALLS, MISTAKES, PERSONAL
 from tests.classroom.course import Course, cell, lost, variables
 

@@ -5,10 +5,11 @@ from datetime import datetime
 
 import pytest
 
-from analysis.classroom import archives, assignments
+from analysis.classroom import assignments
+from analysis.classroom.collect import archives
+from analysis.classroom.collect.submissions import read_submission
+from analysis.classroom.course_systems.systems import date_in
 from analysis.classroom.grades import _collect
-from analysis.classroom.submissions import read_submission
-from analysis.classroom.systems import date_in
 from tests.classroom.course import Course, cell, photo, zipped
 
 ROSTER = """\

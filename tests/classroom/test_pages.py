@@ -26,7 +26,7 @@ def test_downloads_build_without_nbgrader_and_hold_no_solution(tmp_path):
     shutil.copyfile(BOOK / "assignments.md", source / "index.md")
     for name in ("teaching.md", "running.md"):
         (source / name).write_text("---\norphan: true\n---\n# Another page", encoding="utf-8")
-    extensions = "extensions=myst_parser,analysis.classroom.downloads"
+    extensions = "extensions=myst_parser,analysis.classroom.assign.downloads"
     command = [sys.executable, "-c", BUILD, "-W", "-q", "-C", "-D", extensions, source, site]
     subprocess.run(command, check=True)
     page = (site / "index.html").read_text(encoding="utf-8")

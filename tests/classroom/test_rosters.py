@@ -4,9 +4,10 @@ import json
 
 import pytest
 
-from analysis.classroom import assignments, handouts
-from analysis.classroom.lookup import NoNumbers
-from analysis.classroom.roster import read_roster
+from analysis.classroom import assignments
+from analysis.classroom.assign import handouts
+from analysis.classroom.course_systems.roster import read_roster
+from analysis.classroom.student_numbers import NoNumbers
 from analysis.files.sheets import Reading
 from tests.classroom.course import ROSTERS, Course, cell, typed_in, write_csv
 from tests.conftest import ROOT, python
@@ -130,5 +131,5 @@ def test_the_public_notebook_takes_any_id_or_none():
 @pytest.mark.slow
 def test_the_students_side_imports_nothing_heavy():
     loaded = python("-c", "import sys, analysis.classroom; print(*sys.modules)", cwd=ROOT).stdout
-    assert "analysis.classroom.lookup" in loaded
+    assert "analysis.classroom.student_numbers" in loaded
     assert not {"nbformat", "nbgrader", "subprocess", "pandas", "PIL"} & set(loaded.split())

@@ -10,8 +10,8 @@ from nbclient import NotebookClient
 
 import analysis
 from analysis.classroom import assignments, check, variants
-from analysis.classroom.cells import Role, questions, role
 from analysis.classroom.checks import CheckFailed, agree, plain
+from analysis.classroom.source_cells import Role, questions, role
 from analysis.notebooks.kernels import KERNEL, Manager, own_kernel
 from analysis.paper import ledger
 from tests.classroom.answers import CALLS, NOT_EQUIVALENT

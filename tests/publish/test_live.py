@@ -16,7 +16,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from analysis.classroom import assignments
-from analysis.classroom.cells import CODE_STUB, TEXT_STUB, Role, role
+from analysis.classroom.source_cells import CODE_STUB, TEXT_STUB, Role, role
 from analysis.notebooks import chapters
 from analysis.notebooks.sources import BOOK
 from analysis.publish import book, live, runtime, serve, wheels

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 import analysis
 from analysis.classroom import assignments
-from analysis.classroom.cells import Role, questions, role
+from analysis.classroom.source_cells import Role, questions, role
 from analysis.notebooks.sources import BOOK
 from analysis.publish import live, runtime
 from tests import at_the_limits

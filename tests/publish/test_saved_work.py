@@ -6,7 +6,7 @@ import nbformat
 import pytest
 
 from analysis.classroom import assignments
-from analysis.classroom.cells import ID_CELL
+from analysis.classroom.source_cells import ID_CELL
 from analysis.publish import live
 from tests.classroom.course import cell
 from tests.publish import jupyter

@@ -14,9 +14,9 @@ from typing import Any
 
 from PIL import Image, ImageOps
 
-from analysis.classroom.archives import File, clean
-from analysis.classroom.cells import ID_CELL, require_format
-from analysis.classroom.systems import Origin, date_in, origin
+from analysis.classroom.collect.archives import File, clean
+from analysis.classroom.course_systems.systems import Origin, date_in, origin
+from analysis.classroom.source_cells import ID_CELL, require_format
 
 MAX_CELLS = 1_000
 MOST_PICTURES = 20

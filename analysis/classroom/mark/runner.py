@@ -18,9 +18,9 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-from analysis.classroom.archives import clean
-from analysis.classroom.cells import Role
-from analysis.classroom.restore import Step
+from analysis.classroom.collect.archives import clean
+from analysis.classroom.collect.restore import Step
+from analysis.classroom.source_cells import Role
 from analysis.notebooks.sources import Failure
 
 STOPS = TIMEOUT, CRASH = "timeout", "crash"

@@ -11,10 +11,11 @@ import nbformat
 from tqdm import tqdm
 
 from analysis.classroom import assignments
-from analysis.classroom.cells import FORMAT, ID_CELL, Notebook, Role, role, shown_answer
+from analysis.classroom.course_systems.roster import Roster, recognise
 from analysis.classroom.key import KEY, SELF_STUDY, Copy, Key, read_key, write_key
-from analysis.classroom.lookup import TABLE_FORMAT, hashed
-from analysis.classroom.roster import Roster, Student, recognise
+from analysis.classroom.source_cells import FORMAT, ID_CELL, Notebook, Role, role, shown_answer
+from analysis.classroom.student import Student
+from analysis.classroom.student_numbers import TABLE_FORMAT, hashed
 from analysis.classroom.variants import (
     PUBLIC_ROWS,
     Variant,

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from html import escape
 
-from analysis.classroom import markup
-from analysis.classroom.marking import UNREADABLE, Marked, Score
+from analysis.classroom.mark.marking import UNREADABLE, Marked, Score
+from analysis.classroom.report import markup
+from analysis.classroom.report.mark_sheet import FILE
 from analysis.classroom.variants import Variant
-from analysis.classroom.written import FILE
 
 _STYLE = """
 section { border-left: 4px solid #888; margin: 1.5rem 0; padding-left: 1rem; }

@@ -11,12 +11,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from analysis.classroom.archives import clean, files_in
+from analysis.classroom.collect.archives import clean, files_in
+from analysis.classroom.collect.submissions import Submission, read_submission
+from analysis.classroom.course_systems.systems import Origin, is_receipt, origin
 from analysis.classroom.key import Copy, Key
-from analysis.classroom.lookup import bare_id
-from analysis.classroom.roster import words
-from analysis.classroom.submissions import Submission, read_submission
-from analysis.classroom.systems import Origin, is_receipt, origin
+from analysis.classroom.student import words
+from analysis.classroom.student_numbers import bare_id
 
 _CODE = re.compile(r"(?<![0-9a-z])c[0-9a-f]{9}(?![0-9a-f])")
 # Shorter names and ids turn up in file names by chance, as in "final (2)".

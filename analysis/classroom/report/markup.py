@@ -18,7 +18,7 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.amsmath import amsmath_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from analysis.classroom.restore import Answer
+from analysis.classroom.collect.restore import Answer
 
 _LONGEST, _LONGEST_FORMULA = 100_000, 5_000
 _TAGS = re.compile(

@@ -1,4 +1,4 @@
-"""The process that runs one submission: ``python -m analysis.classroom.worker``.
+"""The process that runs one submission: ``python -m analysis.classroom.mark.worker``.
 
 It reads steps from a file and appends one line of JSON to another for each step that ends.
 """
@@ -18,7 +18,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from analysis.classroom.checks import CheckFailed
-from analysis.classroom.space import PackageUsed, Space, withhold_package
+from analysis.classroom.mark.namespace import PackageUsed, Space, withhold_package
 
 MAX_MEMORY = 2 * 2**30
 MAX_FILE = 100 * 2**20

@@ -9,7 +9,8 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from analysis.classroom.cells import (
+from analysis.classroom.collect.submissions import HandedCell
+from analysis.classroom.source_cells import (
     ID_CELL,
     TEXT_STUB,
     Cell,
@@ -21,7 +22,6 @@ from analysis.classroom.cells import (
     role,
     wanted_names,
 )
-from analysis.classroom.submissions import HandedCell
 from analysis.display.words import listed
 
 _ANSWERS = (Role.CODE, Role.WRITTEN)

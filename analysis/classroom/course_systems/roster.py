@@ -1,14 +1,13 @@
 """Read a class list, as course systems export it, and find its students in an earlier list."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from analysis.classroom.lookup import bare_id
-from analysis.classroom.systems import PARTICIPANT, System, exporter
+from analysis.classroom.course_systems.systems import System, exporter
+from analysis.classroom.student import PARTICIPANT, Student, words
 from analysis.files.headers import plain_heading
 from analysis.files.sheets import AS_FOUND, TOTALS, Reading, Row, Sheet, read_sheet
 
@@ -56,45 +55,6 @@ _ID_HEADINGS = {
     for name in ("student id", "username", "email")
     for heading in (name, *COLUMNS[name])
 }
-
-
-def words(text: str) -> list[str]:
-    """Split a name or a path into words, without case or accents."""
-    letters = unicodedata.normalize("NFKD", text).casefold()
-    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
-
-
-def _comparable(identifier: str) -> str:
-    found = re.fullmatch(PARTICIPANT, identifier, re.I)
-    return f"participant {found[1]}" if found else bare_id(identifier)
-
-
-@dataclass(frozen=True)
-class Student:
-    """A student. The `identity` settles their variant; the rest is as the roster has it."""
-
-    identity: str
-    name: str
-    id: str = ""
-    email: str = ""
-    other_ids: tuple[str, ...] = ()
-
-    @property
-    def label(self) -> str:
-        """The name, with whatever tells it from the same name on another row."""
-        extra = self.id or self.email
-        return f"{self.name} ({extra})" if extra and extra != self.name else self.name
-
-    @property
-    def identifiers(self) -> set[str]:
-        """Every id, username and address, in the form in which they are compared."""
-        return {_comparable(text) for text in (self.id, self.email, *self.other_ids) if text}
-
-    def knowing(self, other: "Student") -> "Student":
-        """Return this student, with any further identifiers that another list gives them."""
-        known, texts = self.identifiers, (other.id, other.email, *other.other_ids)
-        new = [text for text in texts if text and _comparable(text) not in known]
-        return replace(self, other_ids=(*self.other_ids, *new))
 
 
 @dataclass(frozen=True)

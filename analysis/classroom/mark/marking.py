@@ -11,8 +11,12 @@ from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import Any
 
-from analysis.classroom import runner
-from analysis.classroom.cells import (
+from analysis.classroom.checks import agree, rounded_from
+from analysis.classroom.collect.restore import Answer, Restored, Step, statements
+from analysis.classroom.collect.which_file import Work
+from analysis.classroom.mark import runner
+from analysis.classroom.mark.runner import Outcome, Setting
+from analysis.classroom.source_cells import (
     Notebook,
     Question,
     Role,
@@ -21,10 +25,6 @@ from analysis.classroom.cells import (
     questions,
     solutions,
 )
-from analysis.classroom.checks import agree, rounded_from
-from analysis.classroom.choice import Work
-from analysis.classroom.restore import Answer, Restored, Step, statements
-from analysis.classroom.runner import Outcome, Setting
 from analysis.classroom.variants import Variant
 from analysis.display.words import listed
 

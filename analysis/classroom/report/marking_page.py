@@ -13,14 +13,15 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from analysis.classroom import cells, markup
-from analysis.classroom.archives import clean
-from analysis.classroom.feedback import numbers
+from analysis.classroom import source_cells
+from analysis.classroom.collect.archives import clean
+from analysis.classroom.collect.submissions import MOST_PICTURES, Submission
 from analysis.classroom.key import Key
-from analysis.classroom.marking import UNREADABLE, Marked, Score
-from analysis.classroom.submissions import MOST_PICTURES, Submission
+from analysis.classroom.mark.marking import UNREADABLE, Marked, Score
+from analysis.classroom.report import markup
+from analysis.classroom.report.feedback import numbers
+from analysis.classroom.report.mark_sheet import FILE, WRITTEN, Entries, Entry
 from analysis.classroom.variants import digest
-from analysis.classroom.written import FILE, WRITTEN, Entries, Entry
 from analysis.display.words import counted
 
 PAGE, SAVED, SAVED_FORMAT = "marking.html", "*-marks*.json", 1
@@ -86,7 +87,7 @@ def _answer(result: Marked, score: Score) -> str:
 def _article(result: Marked, score: Score | None, entry: Entry) -> str:
     work, name = result.work, score.question.name if score else FILE
     variant = work.seen or work.variant
-    answers = ", ".join(f"{k} = {cells.shown_answer(v)}" for k, v in variant.answers.items())
+    answers = ", ".join(f"{k} = {source_cells.shown_answer(v)}" for k, v in variant.answers.items())
     data = {
         "copy": work.copy.code,
         "question": name,
@@ -120,11 +121,11 @@ def _article(result: Marked, score: Score | None, entry: Entry) -> str:
     )
 
 
-def _guide(key: Key, question: cells.Question) -> str:
+def _guide(key: Key, question: source_cells.Question) -> str:
     """Return the question as it was asked, and its model answer."""
     heading = f"## {question.number}. "
     asked = next((c.source for c in key.source.cells if heading in c.source), "")
-    model = cells.code_of(key.source, question.answer_cell)
+    model = source_cells.code_of(key.source, question.answer_cell)
     model = re.sub(r" *#+ (BEGIN|END) SOLUTION\n?", "", model)
     shown = markup.rendered(model) if question.written else markup.code(model)
     return f'{markup.rendered(asked)}<h3>Marking guide</h3><div class="said">{shown}</div>'
@@ -146,7 +147,7 @@ def page(key: Key, results: Sequence[Marked], entries: Entries) -> str:
             "To mark another, remove or rename the wrong one, and run <code>grade</code> again.</p>"
         )
         parts.append(("Files in doubt", guide, articles))
-    for place, question in enumerate(cells.questions(key.source)):
+    for place, question in enumerate(source_cells.questions(key.source)):
         listed = [r for r in results if (r.work.copy.code, question.name) in entries]
         listed.sort(key=lambda result: result.scores[place].points is not None)
         articles, idle = [], list[str]()
@@ -157,7 +158,7 @@ def page(key: Key, results: Sequence[Marked], entries: Entries) -> str:
             summary = f"{counted(len(idle), 'blank answer')}, counted as 0"
             articles.append(markup.folded(summary, "".join(idle)))
             parts.append((f"{question.number}. {question.title}", _guide(key, question), articles))
-    title, saved = cells.title(key.source), f"{key.assignment}-marks.json"
+    title, saved = source_cells.title(key.source), f"{key.assignment}-marks.json"
     body = (
         f"<h1>{escape(title)}</h1><p>When you have marked, choose <b>Save marks</b>, put <code>"
         f"{escape(saved)}</code> in the folder of this page, and run <code>grouptest grade</code> "
@@ -183,10 +184,12 @@ def _changes(path: Path, key: Key) -> list[tuple[tuple[str, str], Entry, list[An
         version, class_id = stored["format"], stored["class"]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise damaged from None
-    cells.require_format(version, str(path), SAVED_FORMAT)
+    source_cells.require_format(version, str(path), SAVED_FORMAT)
     if class_id != _class_id(key):
         raise ValueError(f"{path} holds marks for another class or assignment; move it away")
-    most = {question.name: question.points for question in cells.questions(key.source)} | {FILE: 0}
+    most = {question.name: question.points for question in source_cells.questions(key.source)} | {
+        FILE: 0
+    }
     codes, changes = {copy.code for copy in key.copies}, []
     try:
         for item in stored["marks"]:

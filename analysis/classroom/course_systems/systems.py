@@ -9,13 +9,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from analysis.classroom.student import PARTICIPANT
 from analysis.files.headers import plain_heading
 
-#: Moodle's number for a student in one assignment, which is not the student's own id.
-PARTICIPANT = (
-    r"(?:Participante?|Teilnehmer(?:/in)?|Partecipante|Deelnemer|Uczestnik|Deltagare|Deltager"
-    r"|Deltaker|Osallistuja|Účastník|Partaidea) ?(\d+)"
-)
 #: In Moodle's worksheet: the headings of the grade, of its maximum, and of the date of the grade.
 _WORKSHEET = (
     ("Grade", "Maximum grade", "Last modified (grade)"),

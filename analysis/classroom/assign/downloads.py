@@ -12,7 +12,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 from analysis.classroom import assignments
-from analysis.classroom.cells import questions
+from analysis.classroom.source_cells import questions
 from analysis.files.outputs import write_whole
 from analysis.publish import live
 

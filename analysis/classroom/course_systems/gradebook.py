@@ -9,9 +9,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from analysis.classroom.course_systems.roster import Roster, read_roster, recognise
+from analysis.classroom.course_systems.systems import LATE, MOST_POINTS, UNKNOWN, Origin
 from analysis.classroom.key import Key
-from analysis.classroom.roster import Roster, read_roster, recognise
-from analysis.classroom.systems import LATE, MOST_POINTS, UNKNOWN, Origin
 from analysis.display.words import counted
 from analysis.files.export import spreadsheet_text
 from analysis.files.headers import Wanted, plain_heading, quoted, rows_named

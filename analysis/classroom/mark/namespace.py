@@ -54,6 +54,7 @@ class _Finder(MetaPathFinder, Loader):
 
 
 _PUBLIC = list(analysis.__all__)
+_CLASSROOM = "analysis.classroom"
 
 
 def _is_package(name: str) -> bool:
@@ -67,7 +68,7 @@ def withhold_package(names: dict[str, Any], but: str = "") -> None:
     sys.meta_path.insert(0, _Finder())
     for name, value in list(names.items()):
         home = value.__name__ if type(value) is ModuleType else getattr(value, "__module__", "")
-        if isinstance(home, str) and _is_package(home) and not home.startswith(__package__):
+        if isinstance(home, str) and _is_package(home) and not home.startswith(_CLASSROOM):
             names[name] = _Withheld(home)
 
 

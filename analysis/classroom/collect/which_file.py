@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from analysis.classroom.cells import Notebook
+from analysis.classroom.collect.owners import Owned
+from analysis.classroom.collect.restore import Restored, restore
+from analysis.classroom.collect.submissions import Submission
 from analysis.classroom.key import Copy, Key
-from analysis.classroom.lookup import bare_id, public_row
-from analysis.classroom.owners import Owned
-from analysis.classroom.restore import Restored, restore
-from analysis.classroom.submissions import Submission
+from analysis.classroom.source_cells import Notebook
+from analysis.classroom.student_numbers import bare_id, public_row
 from analysis.classroom.variants import PUBLIC_ROWS, Variant, public_variant
 from analysis.display.words import listed
 

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from analysis.classroom.cells import FORMAT, questions, require_format
+from analysis.classroom.collect.restore import Answer
 from analysis.classroom.key import Key
-from analysis.classroom.marking import UNREADABLE, Marked
-from analysis.classroom.restore import Answer
+from analysis.classroom.mark.marking import UNREADABLE, Marked
+from analysis.classroom.source_cells import FORMAT, questions, require_format
 from analysis.classroom.variants import digest
 from analysis.display.words import listed
 from analysis.files.export import as_typed, spreadsheet_text, write_csv

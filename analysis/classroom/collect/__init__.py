@@ -1,0 +1,1 @@
+"""From a bulk download to each student's answers."""

@@ -1,0 +1,1 @@
+"""What Canvas, Moodle and the like export and take back."""

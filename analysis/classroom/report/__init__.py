@@ -1,0 +1,1 @@
+"""What the teacher reads and types, and what a student gets back."""
