@@ -43,6 +43,15 @@ def test_imports_point_down(layer):
         assert [name for name in inside if not name[1:] or name[1] not in LAYERS] == []
 
 
+def test_imports_point_down_inside_classroom():
+    stages = ["course_systems", "assign", "collect", "mark", "report", "grades", "plain_nbgrader"]
+    for path in (PACKAGE / "classroom").glob("[!_]*"):
+        # What all stages share is below them all.
+        above = stages[stages.index(path.stem) + 1 :] if path.stem in stages else stages
+        names = [name.split(".") for name in imports(f"classroom/{path.stem}")]
+        assert [n for n in names if n[:2] == ["analysis", "classroom"] and n[2] in above] == []
+
+
 @pytest.mark.parametrize("layer", MATHEMATICS)
 def test_the_mathematics_imports_numpy_alone_and_does_no_io(layer):
     outside = {name.split(".")[0] for name in imports(layer)} - {"analysis"}

@@ -16,6 +16,7 @@ PATHS = {
     "arrays": "staged.arrays",
     "assay": "model.assay",
     "checks": "model.checks",
+    "classroom.downloads": "classroom.assign.downloads",
     "comparison": "planning.best _released.comparison",
     "design": "model.design model.side_by_side",
     "display.bench_cards": "display.cards.bench_cards",
