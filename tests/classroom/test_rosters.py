@@ -1,6 +1,7 @@
 """Rosters as course systems export them, and the class notebook that they lead to."""
 
 import json
+import re
 
 import pytest
 
@@ -21,6 +22,8 @@ READ = {
     ],
     "canvas_split_names.csv": ["Alpha Beta: 50101, abeta, u900001"],
     "d2l.csv": ["Alpha Beta: 900001, abeta, aq@example.edu"],
+    "google_classroom.csv": ["Alpha Beta: aq@example.edu"],
+    "gradescope.csv": ["Alpha Beta: 900001, aq@example.edu"],
     "moodle_grades_en.csv": ["Alpha Beta: aq@example.edu", "Gamma Delta: 900002, br@example.edu"],
     "moodle_grades_fr.csv": [
         "Alpha Beta: 900001, cp@example.edu",
@@ -78,6 +81,15 @@ def test_moodles_identifier_is_called_what_it_is(name):
     (notice,) = read_roster(ROSTERS / name).notices
     assert "Moodle's participant number from 'Identifier'" in notice
     assert "another id" not in notice
+
+
+@pytest.mark.parametrize(
+    ("name", "skipped"),
+    [("google_classroom.csv", ["Date", "Points"]), ("gradescope.csv", ["Omega Sigma"])],
+)
+def test_a_row_that_is_no_students_is_named(name, skipped):
+    notices = " ".join(read_roster(ROSTERS / name).notices)
+    assert re.findall(r"\(([\w ]+)\): skipped, because it is not a student", notices) == skipped
 
 
 def test_only_a_course_systems_test_student_is_skipped(tmp_path):

@@ -50,6 +50,9 @@ _COLUMNS_1_0 = _headings(
     username="login, login id, sis login id, net id",
     email="email address, student email, mail, e-mail-adresse, adresse de courriel",
 )
+#: Rows that describe the columns, as Google Classroom's export has below its header.
+_ABOUT_COLUMNS = ("date", "points", "class average")
+_STAFF = r"instructor|teacher|professor|lecturer|tutor|ta|assistant|reader|grader|designer|observer"
 _ID_HEADINGS = {
     plain_heading(heading)
     for name in ("student id", "username", "email")
@@ -106,6 +109,17 @@ def _further_ids(sheet: Sheet) -> list[int]:
     return [i for i in sheet.others() if plain_heading(sheet.headings[i]) in _ID_HEADINGS]
 
 
+def _is_student(student: Student, row: Row, sheet: Sheet, system: System) -> bool:
+    cells = zip(sheet.headings, row.cells, strict=True)
+    roles = " ".join(cell for heading, cell in cells if plain_heading(heading) in ("role", "roles"))
+    if re.search(rf"\b({_STAFF})\b", roles, re.I) and "student" not in words(roles):
+        return False
+    if student.name.casefold() in _ABOUT_COLUMNS and not student.identifiers:
+        return False
+    is_systems_own = re.search(system.not_student, "\t".join(row.cells), re.I)
+    return bool(words(student.label)) and not is_systems_own
+
+
 def _former(path: Path, reading: Reading) -> dict[int, str]:
     identities, seen = {}, Counter[str]()
     required = [("name", "last name", "student id", "username", "email")]
@@ -138,7 +152,7 @@ def read_roster(path: Path, reading: Reading = AS_FOUND) -> Roster:
     namesakes = Counter[str]()
     for row in sheet.rows:
         student, place = _student(sheet, row), f"{sheet.name}, row {row.number}"
-        if re.search(system.not_student, "\t".join(row.cells), re.I) or not words(student.label):
+        if not _is_student(student, row, sheet, system):
             name = f" ({student.name})" if student.name else ""
             notices.append(f"{place}{name}: skipped, because it is not a student")
             continue
