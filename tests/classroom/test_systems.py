@@ -96,7 +96,7 @@ def test_only_a_final_mark_goes_back(tmp_path, capsys, name):
 @pytest.mark.slow
 def test_another_export_than_the_roster_with_other_points_and_lateness(tmp_path, capsys):
     course = handed_in(
-        tmp_path, ROSTERS / "moodle_grades_fr.csv", "X_7001_assignsubmission_file/", ""
+        tmp_path, ROSTERS / "moodle_grades_fr.csv", "Participant_7001_assignsubmission_file/", ""
     )
     sheet = "Identifier,Full name,Email address,Status,Grade,Maximum grade,Last modified (grade)\n"
     sheet += "Participant 7001,=A,cp@example.edu,Submitted - 2 hours late,{},100.00,-\n"
@@ -108,9 +108,14 @@ def test_another_export_than_the_roster_with_other_points_and_lateness(tmp_path,
     assert upload(course) == sheet.format("87.5").replace("=A", "'=A")
     assert course.rows()["Alpha Beta"]["late"] == "yes"
     out, err = capsys.readouterr()
+    assert "before you upload any feedback" in out
+    assert "Allow updating records" in out
     assert "scaled from 20 to 100.00 points" in out
     assert "not in the key, so not marked: 'Omega'" in err
     assert "has no row for 'Alpha Delta'" in err
+    (tmp_path / "sheet.csv").write_text(sheet.format("50"), encoding="utf-8")
+    assert course.grade("--gradebook", tmp_path / "sheet.csv") == 2
+    assert "'Grade' has marks already" in capsys.readouterr().err
 
 
 def test_the_column_for_the_marks_is_never_a_guess(tmp_path, capsys):
@@ -118,6 +123,9 @@ def test_the_column_for_the_marks_is_never_a_guess(tmp_path, capsys):
     for headings, cells, options, cause in [
         ("A (1),B (2)", ",", [], "has 'A (1)', 'B (2)'; name the column"),
         ("A (1)", "18", [], "'A (1)' has marks already"),
+        ("A (1)", "EX", [], "'A (1)' has marks already"),
+        ("Reading quiz: Dorfman (1),Homework 2 (2)", "9,", [], "Dorfman (1)' has marks already"),
+        ("Dorfman (1)", "9", ["--column", "grade=Dorfman"], "no file in"),
         ("Current Score", "", [], "has no column for an assignment's marks"),
         ("A (1),B (2)", ",", ["--column", "grade=C"], "'C' is not exactly one of"),
         ("A (1),B (2)", ",", ["--column", "grade=B"], "no file in"),

@@ -5,7 +5,7 @@ import csv
 import io
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,6 +20,8 @@ from analysis.files.sheets import Reading
 
 UPLOAD = "upload"
 _NUMBER = r"\d+(?:[.,]\d+)?"
+#: What an export has in place of a mark. Anything else is one, even a letter or "excused".
+_NO_MARK = r"|-|N/A|(Needs (Grading|Marking)|In Progress).*"
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class Gradebook:
         return {self.codes[row.number] for row in rows if row.number in self.codes}
 
 
-def _column(roster: Roster, heading: str | None, assignment: str) -> int:
+def _column(roster: Roster, heading: str | None, assignment: str, ours: Container[int]) -> int:
+    """Return the column for the marks. `ours` are the rows of the students in the key."""
     sheet, advice = roster.sheet, "name the column for the marks with --column grade=HEADING"
     if heading:
         places = Wanted({}, (), {"grade": heading}).places(sheet.headings).get("grade", [])
@@ -54,9 +57,7 @@ def _column(roster: Roster, heading: str | None, assignment: str) -> int:
     places = [
         i for i in sheet.others() if re.fullmatch(roster.system.grade, sheet.headings[i], re.I)
     ]
-    named = [i for i in places if assignment in sheet.headings[i].lower()]
-    if len(named) == 1:
-        return named[0]
+    places = [i for i in places if assignment in sheet.headings[i].lower()] or places
     if not places:
         raise ValueError(
             f"{sheet.name} has no column for an assignment's marks; create the assignment in the "
@@ -66,9 +67,8 @@ def _column(roster: Roster, heading: str | None, assignment: str) -> int:
         raise ValueError(
             f"{sheet.name} has {quoted([sheet.headings[i] for i in places])}; {advice}"
         )
-    students = (row for row in sheet.rows if row.number in roster.students)
-    # A worksheet belongs to one assignment, but a column of a gradebook may be last week's.
-    if not roster.system.needs and any(re.match(_NUMBER, r.cells[places[0]]) for r in students):
+    cells = (row.cells[places[0]] for row in sheet.rows if row.number in ours)
+    if not all(re.fullmatch(_NO_MARK, cell, re.I) for cell in cells):
         raise ValueError(
             f"{sheet.name}: {sheet.headings[places[0]]!r} has marks already; "
             f"to replace them, {advice}"
@@ -77,10 +77,12 @@ def _column(roster: Roster, heading: str | None, assignment: str) -> int:
 
 
 def _out_of(roster: Roster, column: int) -> str:
-    """Return the most points, from the heading, from Canvas's row or from Moodle's column."""
+    """Return the most points, from the heading, from a row of them or from Moodle's column."""
     sheet, most = roster.sheet, set(map(plain_heading, MOST_POINTS))
     texts = re.findall(rf"(?:MaxPoints:|\[[^\]\d]*)({_NUMBER})", sheet.headings[column])
-    texts += [row.cells[column] for row in sheet.rows if "Points Possible" in row.cells]
+    texts += [
+        row.cells[column] for row in sheet.rows if {"Points Possible", "Points"} & {*row.cells}
+    ]
     texts += [
         sheet.rows[0].cells[i] for i, h in enumerate(sheet.headings) if plain_heading(h) in most
     ]
@@ -92,10 +94,10 @@ def read_gradebook(path: Path, reading: Reading, key: Key) -> tuple[Gradebook, K
     columns = dict(reading.columns)
     heading = columns.pop("grade", None)
     roster = read_roster(path, replace(reading, columns=columns))
-    column = _column(roster, heading, key.assignment)
     places, copies = recognise(roster, [copy.student for copy in key.copies]), list(key.copies)
     if not places:
         raise ValueError(f"{path.name} has none of the students in the key")
+    column = _column(roster, heading, key.assignment, places)
     for row, place in places.items():
         student = copies[place].student.knowing(roster.students[row])
         # A key from release 1.0 may have only a part of the name.

@@ -47,6 +47,8 @@ class System:
     path : str
         How a name in its bulk download starts. It may capture the student's `id`, `participant`
         number or `name`, an `account` that is in no export, a `date` and `late`.
+    has_groups : bool
+        Whether that name and number may be a group's.
     receipt : str
         A file that the system itself adds to the download.
     feedback : str
@@ -62,6 +64,7 @@ class System:
     not_student: str = "(?!)"
     tabs: bool = False
     path: str = "(?!)"
+    has_groups: bool = False
     receipt: str = "(?!)"
     feedback: str = ""
     feedback_at: str = ""
@@ -87,8 +90,11 @@ SYSTEMS = (
         export=rf"^{PARTICIPANT}\t",
         grade="|".join(grade for grade, _, _ in _WORKSHEET),
         needs={grade: date for grade, _, date in _WORKSHEET},
-        import_at="the assignment's Upload grading worksheet",
+        import_at="the assignment's Upload grading worksheet, before you upload any feedback. "
+        'Otherwise Moodle skips the rows, unless you tick "Allow updating records that have been '
+        'modified more recently in Moodle than in the spreadsheet"',
         path=r"(?P<name>.*?)_(?P<participant>\d+)_assignsubmission_[a-z]+",
+        has_groups=True,
         feedback="{start}/feedback.html",
         feedback_at="the assignment's Upload multiple feedback files in a zip",
     ),
