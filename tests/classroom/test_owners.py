@@ -10,7 +10,7 @@ from analysis.classroom.collect import archives
 from analysis.classroom.collect.submissions import read_submission
 from analysis.classroom.course_systems.systems import date_in
 from analysis.classroom.grades import _collect
-from tests.classroom.course import Course, cell, photo, zipped
+from tests.classroom.course import ROSTERS, Course, cell, photo, zipped
 
 ROSTER = """\
 First name,Last name,ID,Username,Email
@@ -205,3 +205,21 @@ def test_only_the_books_download_is_taken_to_show_the_books_numbers(course, coll
     stripped = course.solved("Alpha Beta")
     del stripped.cells[0], stripped.metadata["grouptest"]
     assert collect({"abeta.ipynb": stripped})[0]["abeta"].seen is None
+
+
+def test_a_groups_number_is_not_taken_for_a_participants(tmp_path):
+    course, download = (
+        Course(tmp_path, "dorfman", roster=ROSTERS / "moodle_groups.csv"),
+        tmp_path / "a.zip",
+    )
+    files = {"Red_13_assignsubmission_file/a.ipynb": course.shared("ab@example.edu")}
+    download.write_bytes(zipped(files))
+    with pytest.raises(ValueError, match="A download by groups cannot be marked"):
+        _collect(download, course.key, None)
+    files["Blue-Sigma Tau_14_assignsubmission_file/a.ipynb"] = course.shared("st@example.edu")
+    download.write_bytes(zipped(files))
+    works = [work for work in _collect(download, course.key, None)[0] if work.submission]
+    assert [(w.copy.student.name, len(w.doubts)) for w in works] == [
+        ("Alpha Beta", 1),
+        ("Sigma Tau", 0),
+    ]

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from analysis.classroom.collect.archives import clean, files_in
 from analysis.classroom.collect.submissions import Submission, read_submission
-from analysis.classroom.course_systems.systems import Origin, is_receipt, origin
+from analysis.classroom.course_systems.systems import is_receipt, origin
 from analysis.classroom.key import Copy, Key
-from analysis.classroom.student import words
+from analysis.classroom.student import PARTICIPANT, words
 from analysis.classroom.student_numbers import bare_id
 
 _CODE = re.compile(r"(?<![0-9a-z])c[0-9a-f]{9}(?![0-9a-f])")
@@ -62,9 +62,30 @@ class _Class:
                 self.weak[word].add(code)
         self.typed = key.typed_ids
 
-    def by_id(self, found: Origin) -> set[str]:
-        ids = map(bare_id, found.ids)
+    def by_id(self, submission: Submission) -> set[str]:
+        """Return those whose id the course system wrote into the path."""
+        ids = map(bare_id, submission.origin.ids if submission.origin else ())
         return next((self.ids[text] for text in ids if text in self.ids), set())
+
+    def may_be(self, name: str, code: str) -> bool | None:
+        """Say whether a name in a path may be a student's, or None if either has no name."""
+        own = self.copies[code].student.name
+        if not words(name) or own.casefold() in self.ids:
+            return None
+        shared = sum(word in "".join(words(name)) for word in words(own))
+        return shared >= min(2, len(words(own)))
+
+    def is_groups(self, submission: Submission) -> bool:
+        """Say whether a folder of Moodle's is named for no student, as that of a group is."""
+        found = submission.origin
+        if (
+            not found
+            or not found.system.has_groups
+            or self.inside(submission) in self.by_id(submission)
+        ):
+            return False
+        is_anonymous = re.fullmatch(PARTICIPANT, f"{found.name.strip()} 1", re.I)
+        return not is_anonymous and all(self.may_be(found.name, c) is False for c in self.copies)
 
     def inside(self, submission: Submission) -> str:
         """Return whose copy the file itself says it is."""
@@ -96,9 +117,11 @@ class _Class:
     def owner(self, submission: Submission, ids_are_known: bool) -> tuple[str, str]:
         """Return the code of the student who handed a file in, if any, and any doubt of it."""
         inside, found = self.inside(submission), submission.origin
-        by_id = self.by_id(found) if found else set()
+        by_id = set() if self.is_groups(submission) else self.by_id(submission)
         by_name = self.names.get(" ".join(words(found.name)), set()) if found else set()
-        named = by_id & by_name or by_id | by_name or self.in_path(submission, self.strong)
+        named = by_id & by_name if by_id & by_name else by_id | by_name
+        if not named:
+            named = self.in_path(submission, self.strong)
         if inside in named:
             return inside, ""
         if len(named) == 1 and (by_id or by_name or not found):
@@ -112,13 +135,8 @@ class _Class:
         code = inside or (min(named) if len(named) == 1 else "")
         if not code:
             return "", ""
-        given, own = words(found.name), words(self.copies[code].student.name)
-        nameless = self.copies[code].student.name.casefold() in self.ids
-        if given and not nameless:
-            shared = sum(word in "".join(given) for word in own)
-            fits = not by_name and shared >= min(2, len(own))
-        else:
-            fits = not ids_are_known
+        similar = self.may_be(found.name, code)
+        fits = not ids_are_known if similar is None else similar and not by_name
         doubt = f"{found.system.name} has {submission.file} from an account that may not be theirs"
         return code, "" if fits else doubt
 
@@ -145,7 +163,13 @@ def sort_out(place: Path, key: Key) -> tuple[list[tuple[Copy, list[Owned]]], lis
     if key.is_self_study:
         return [(key.copies[0], list(map(Owned, submissions)))], []
     group = _Class(key)
-    ids_are_known = any(group.by_id(s.origin) for s in submissions if s.origin)
+    if submissions and all(map(group.is_groups, submissions)):
+        raise ValueError(
+            f"{place}: {submissions[0].file} is in a folder that is named for no student. A "
+            "download by groups cannot be marked, since each student has their own numbers: "
+            "download by student, or put each file in a folder named with its student's id"
+        )
+    ids_are_known = any(map(group.by_id, submissions))
     owners = [(submission, *group.owner(submission, ids_are_known)) for submission in submissions]
     accounts = defaultdict[str, set[str]](set)
     for submission, code, _ in owners:
