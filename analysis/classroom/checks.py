@@ -25,6 +25,10 @@ _TEXT = {"str", "bytes"}
 class CheckFailed(AssertionError):
     """A visible check did not pass."""
 
+    def __init__(self, message: str, hint: str = "") -> None:
+        super().__init__(f"{message}\nHint: {hint}" if hint else message)
+        self.hint = hint
+
     def _render_traceback_(self) -> list[str]:
         """Make Jupyter show the hint alone, since the traceback is none of the student's code."""
         return str(self).splitlines()
@@ -72,12 +76,12 @@ def agree(got: object, expected: object) -> bool:
 def rounded_from(got: object, expected: object, slack: float = 0) -> bool:
     """Say whether `got` agrees with `expected` but for rounding, up, down or to the nearest.
 
-    It must keep two significant digits or be a whole number. With `slack`, one digit will do, and
-    so will any relative error up to the slack, such as rounding on the way leaves.
+    It must keep two significant digits. With `slack`, one digit will do, and so will
+    any relative error up to the slack, such as rounding on the way leaves.
 
     Examples
     --------
-    >>> rounded_from(1235.0, 1234.56), rounded_from(0.3, 0.27), rounded_from(10.0, 11.0)
+    >>> rounded_from(1235.0, 1234.56), rounded_from(3.0, 3.39), rounded_from(10.0, 11.0)
     (True, False, False)
     """
     if agree(got, expected):
@@ -92,7 +96,7 @@ def rounded_from(got: object, expected: object, slack: float = 0) -> bool:
     return abs(got - expected) <= slack * abs(expected) or any(
         agree(got, way(expected * 10**places) / 10**places)
         for places in range(12)
-        if abs(expected) * 10**places >= (1 if slack or not places else 10)
+        if abs(expected) * 10**places >= (1 if slack else 10)
         for way in (floor, ceil)
     )
 
@@ -136,7 +140,7 @@ def check(got: object, expected: object, hint: str, *mistakes: tuple[object, str
         if expected is True
         else f": {_subject()} should be {_shown(wanted)}, but is {_shown(value)}"
     )
-    raise CheckFailed(f"Check failed{found}.\nHint: {hint}")
+    raise CheckFailed(f"Check failed{found}.", hint)
 
 
 def record(value: object, hint: str) -> None:

@@ -15,8 +15,10 @@ from analysis.classroom.collect.which_file import Work, choose
 from analysis.classroom.course_systems import gradebook
 from analysis.classroom.course_systems.gradebook import Gradebook
 from analysis.classroom.course_systems.roster import COLUMNS
+from analysis.classroom.findings import Kind, note
 from analysis.classroom.key import Copy, Key, locate, read_key
 from analysis.classroom.mark.marking import UNREADABLE, Marked, mark
+from analysis.classroom.mark.runner import Setting
 from analysis.classroom.report import feedback, mark_sheet, marking_page, markup
 from analysis.classroom.report.mark_sheet import FILE, Entries, Entry
 from analysis.display.words import counted, listed
@@ -67,10 +69,11 @@ def _collect(place: Path, key: Key, due: datetime | None) -> tuple[list[Work], l
 
 
 def _mark_all(works: Sequence[Work], key: Key, timeout: float) -> list[Marked]:
-    stop = Event()
+    stop, blank = Event(), assignments.for_download(key.assignment, key.source)
+    setting = Setting(timeout, stop, source_cells.solutions(key.source))
     with ThreadPoolExecutor(WORKERS) as pool:
         try:
-            jobs = [pool.submit(mark, work, key.source, timeout, stop) for work in works]
+            jobs = [pool.submit(mark, work, blank, key.source, setting) for work in works]
             for job in tqdm(as_completed(jobs), "marking", len(jobs), unit="student"):
                 job.result()
         finally:
@@ -83,10 +86,19 @@ def _with_marks(result: Marked, entries: Entries) -> Marked:
     scores = []
     for score in result.scores:
         given = entries.get((result.work.copy.code, score.question.name), Entry()).mark
-        scores.append(score if given is None else replace(score, points=given, reason="", doubt=""))
+        scores.append(
+            score
+            if given is None
+            else replace(
+                score,
+                points=given,
+                findings=tuple(replace(f, is_doubt=False) for f in score.findings),
+            )
+        )
     if result.trouble == UNREADABLE and all(score.points is not None for score in scores):
         files = listed(file.file for file in result.work.beside)
-        return replace(result, scores=scores, notes=[f"marked by hand from {files}"], trouble="")
+        found = [note(Kind.OTHER_FILE, f"marked by hand from {files}")]
+        return replace(result, scores=scores, findings=found)
     return replace(result, scores=scores)
 
 
@@ -110,9 +122,8 @@ def _reviews(result: Marked, entries: Entries) -> list[str]:
 
 def _notes(result: Marked, reviews: Sequence[str]) -> list[str]:
     """List the reviews, and then the student's notes that say something more."""
-    said = "; ".join(reviews)
-    repeats = {n for n, gist in result.gists.items() if gist and all(w in said for w in gist)}
-    notes = [note for note in result.notes if note not in repeats]
+    said = {f.kind for score in result.scores for f in score.findings if f.is_doubt}
+    notes = [f.for_teacher for f in result.findings if not f.is_doubt and f.kind not in said]
     if result.trouble == UNREADABLE:
         notes.append("ask for the .ipynb, or mark every question by hand")
     return [*reviews, *["late"] * result.work.late, *notes]

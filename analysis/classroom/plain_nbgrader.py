@@ -60,11 +60,12 @@ class _Session:
         path = next((path for path in paths if path.is_file()), None)
         if path is None:
             raise FileNotFoundError(f"{_key_name(assignment)} is not in the course's folder")
-        self.key, self.failed = read_key(path), list[str]()
+        self.key = read_key(path)
         self.variant = self._variant(names, here.parent.name)
         self.space = Space(names, self.variant.parameters, solutions(self.key.source))
+        self.space.lend(self.variant.parameters)
         withhold_package(names, but=__name__)
-        names["get_ipython"]().events.register("pre_run_cell", lambda *_: self.space.reset())
+        names["get_ipython"]().events.register("pre_run_cell", lambda *_: self.space.lend())
 
     def _variant(self, names: dict[str, Any], folder: str) -> Variant:
         """Go by nbgrader's id for the student, and failing that by the numbers in the notebook."""
@@ -82,16 +83,14 @@ class _Session:
         question = next(question for question in questions(source) if question.name == name)
         records: list[tuple[Any, str]] = []
         try:
-            self.space.reset()
             with redirect_stdout(None):
                 self.space.check(code_of(source, name), records)
             for (value, hint), wanted in zip(records, self.variant.expected[name], strict=True):
                 if not rounded_from(value, wanted):
-                    raise CheckFailed(f"A hidden check failed.\nHint: {hint}")
+                    raise CheckFailed("A hidden check failed.", hint)
         except Exception:
             # The later questions get a correct function in place of this one.
-            self.failed += functions(source, question)
-            self.space.lend(self.failed)
+            self.space.lend(functions(source, question))
             raise
 
 

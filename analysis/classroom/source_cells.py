@@ -82,11 +82,6 @@ def _names(code: str, context: type[ast.expr_context]) -> list[str]:
     return [n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, context)]
 
 
-def parameter_names(cell: Cell) -> list[str]:
-    """List the variables that the cell of parameters sets."""
-    return _names(cell.source, ast.Store)
-
-
 def functions(source: Notebook, question: Question) -> list[str]:
     """List the functions that a coding question asks for."""
     return re.findall(r"(?m)^def (\w+)", code_of(source, question.answer_cell))

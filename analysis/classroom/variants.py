@@ -30,6 +30,11 @@ class Variant:
     answers: dict[str, Any]
     expected: dict[str, list[Any]]
 
+    @property
+    def lines(self) -> set[str]:
+        """The lines of code that set the parameters in a hand-out."""
+        return {f"{name} = {value!r}" for name, value in self.parameters.items()}
+
 
 def digest(*parts: str) -> str:
     """Hash some text in the same way on every machine."""

@@ -139,3 +139,11 @@ class Course:
 def lost(row):
     """Return the questions that a row of the grade sheet gives no points for."""
     return {k.partition("_")[2] for k, v in row.items() if re.match(r"q\d+_", k) and v == "0"}
+
+
+def doubts(work):
+    return [finding.for_teacher for finding in work.findings if finding.is_doubt]
+
+
+def notes(work):
+    return [finding.for_student for finding in work.findings if finding.for_student]

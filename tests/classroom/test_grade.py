@@ -24,7 +24,7 @@ EXPECTED = {
     "raiser": ({"modified"}, "the answer to question 2 raised SyntaxError"),
     "deleter": ({"count"}, "deleted: the answer to question 3"),
     "retyper": (set(), ""),
-    "tamperer": (CODING, "prevalence and samples changed among the parameters"),
+    "tamperer": (CODING, "the cell of parameters changes prevalence and samples"),
     "tinkerer": (set(), "an added cell calls input()"),
     "renamer": (set(), "renamed to final (2).ipynb.txt"),
     "stripper": (set(), ""),
@@ -70,7 +70,7 @@ def course(tmp_path_factory):
 
     habits = ["%matplotlib inline\n%time x = 1", "input()", "import sys; print(1, file=sys.stderr)"]
     insert(work["tinkerer"], "modified", *map(new_code_cell, habits))
-    cell(work["tinkerer"], "parameters").source = "prevalence, samples = 0.5, 1"
+    insert(work["tinkerer"], "handing-in", new_code_cell("prevalence, samples = 0.5, 1"))
     answer = cell(work["tinkerer"], "count-answer")
     answer.source = f"import analysis\nprint(analysis.entropy_bound(2, 0.1))\n{answer.source}"
 

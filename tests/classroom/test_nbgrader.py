@@ -15,7 +15,7 @@ from analysis.notebooks.kernels import own_kernel
 from tests.classroom.course import Course, cell, insert, typed_in
 from tests.conftest import python
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.release]
 
 CONFIG = """
 c = get_config()
@@ -78,4 +78,7 @@ def test_nbgrader_gives_the_marks_that_grade_gives(tmp_path, sockets):
         marked = sorted(book.assignment_submissions("dorfman"), key=lambda s: s.student_id)
         assert [(s.score, s.max_score) for s in marked] == [(p, 20) for p in POINTS.values()]
     assert course.grade() == 0
-    assert {name: int(row["automatic"]) for name, row in course.rows().items()} == POINTS
+    # nbgrader has no review, so it gives the points that grade proposes for a changed parameter.
+    marks = {name: int(row["automatic"]) for name, row in course.rows().items()}
+    assert marks == POINTS | {"right": 10}
+    assert "passes only with that undone" in course.rows()["right"]["notes"]

@@ -10,7 +10,7 @@ from analysis.classroom.collect import archives
 from analysis.classroom.collect.submissions import read_submission
 from analysis.classroom.course_systems.systems import date_in
 from analysis.classroom.grades import _collect
-from tests.classroom.course import ROSTERS, Course, cell, photo, zipped
+from tests.classroom.course import ROSTERS, Course, cell, doubts, notes, photo, zipped
 
 ROSTER = """\
 First name,Last name,ID,Username,Email
@@ -64,7 +64,7 @@ def collect(course, tmp_path):
 def test_the_path_says_who_handed_in_alphas_copy(course, collect, path, owner):
     found, notices = collect({path.format(course.stem): course.alpha})
     assert (list(found), notices) == ([owner], [])
-    assert found[owner].doubts == ["the file is the copy of Alpha Beta (50101)"] * (
+    assert doubts(found[owner]) == ["the file is the copy of Alpha Beta (50101)"] * (
         owner != "abeta"
     )
 
@@ -73,7 +73,7 @@ def test_namesakes_are_told_apart_by_the_id_that_they_typed(course, collect):
     path = "3100{}-4400 - Eta Theta - Oct 2, 2025 1105 AM/{}"
     files = {path.format(n, "a.ipynb"): course.shared(f"eta{n}") for n in (1, 2)}
     found, _ = collect(files | {path.format(2, "photo.jpg"): b"?"})
-    assert [(name, len(w.beside), w.doubts) for name, w in found.items()] == [
+    assert [(name, len(w.beside), doubts(w)) for name, w in found.items()] == [
         ("eta1", 0, []),
         ("eta2", 1, []),
     ]
@@ -86,7 +86,7 @@ def test_a_stranger_with_a_students_copy_does_not_replace_their_work(course, col
     )
     found, _ = collect({own: course.alpha, other: course.alpha})
     assert found["abeta"].submission.file == own
-    assert "may not be theirs" in found["abeta"].doubts[0]
+    assert "may not be theirs" in doubts(found["abeta"])[0]
 
 
 def test_the_latest_by_the_date_in_its_path_is_marked_and_lateness_is_noted(course, collect):
@@ -96,7 +96,7 @@ def test_the_latest_by_the_date_in_its_path_is_marked_and_lateness_is_noted(cour
         {late: course.alpha, early: draft, "index.html": "Alpha Beta"}, datetime(2025, 10, 1)
     )
     work = found["abeta"]
-    assert (work.submission.file, work.late, work.doubts, notices) == (late, True, [], [])
+    assert (work.submission.file, work.late, doubts(work), notices) == (late, True, [], [])
 
 
 def test_a_file_with_answers_beats_one_without(course, collect):
@@ -106,19 +106,21 @@ def test_a_file_with_answers_beats_one_without(course, collect):
         BRIGHTSPACE.format("Oct 2, 2025 1105 AM"): course.blank("Alpha Beta"),
     }
     work = collect(files)[0]["abeta"]
-    assert (work.submission.file, work.doubts) == (solved, [])
+    assert (work.submission.file, doubts(work)) == (solved, [])
 
 
 def test_a_choice_that_is_a_guess_is_a_doubt(course, collect):
     other = course.solved("Alpha Beta", {"rule": "Second thoughts"})
     assert (
         "no date shows"
-        in collect({"a.ipynb": course.alpha, "b.ipynb": other})[0]["abeta"].doubts[0]
+        in doubts(collect({"a.ipynb": course.alpha, "b.ipynb": other})[0]["abeta"])[0]
     )
     cell(other, "rule").source = ""
     early, late = (BRIGHTSPACE.format(d) for d in ("Sep 30, 2025 905 PM", "Oct 2, 2025 1105 AM"))
-    assert "answers a question" in collect({early: course.alpha, late: other})[0]["abeta"].doubts[0]
-    assert "cannot be marked" in collect({early: course.alpha, late: "{"})[0]["abeta"].doubts[0]
+    assert (
+        "answers a question" in doubts(collect({early: course.alpha, late: other})[0]["abeta"])[0]
+    )
+    assert "cannot be marked" in doubts(collect({early: course.alpha, late: "{"})[0]["abeta"])[0]
 
 
 @pytest.mark.parametrize(
@@ -141,16 +143,16 @@ def test_archives_inside_archives_are_read_and_nothing_is_unpacked(course, colle
     inner = zipped({"../../../a.ipynb": course.alpha, "__MACOSX/._a.ipynb": "?"})
     found, notices = collect({"/betaalpha_50101_1_a.zip": inner, "deltagamma_50102_2_b.zip": "PK"})
     assert (found["abeta"].submission.file, notices) == ("betaalpha_50101_1_a.zip/a.ipynb", [])
-    assert "damaged archive" in found["g_delta"].notes[0]
+    assert "damaged archive" in notes(found["g_delta"])[0]
     assert [path.name for path in tmp_path.rglob("*")] == ["all.zip"]
 
 
 def test_limits(course, collect, monkeypatch):
     deep = zipped({"b.zip": zipped({"c.zip": zipped({"a.ipynb": course.alpha})})})
-    assert "inside 3 others" in collect({"abeta.zip": deep})[0]["abeta"].notes[0]
+    assert "inside 3 others" in notes(collect({"abeta.zip": deep})[0]["abeta"])[0]
     monkeypatch.setattr(archives, "MAX_INNER", 10**6)
     bomb = zipped({"a.ipynb": b" " * 2 * 10**6})
-    assert "unpacks to more than" in collect({"abeta.zip": bomb})[0]["abeta"].notes[0]
+    assert "unpacks to more than" in notes(collect({"abeta.zip": bomb})[0]["abeta"])[0]
     monkeypatch.setattr(archives, "MAX_UNPACKED", 10**6)
     with pytest.raises(ValueError, match="unpacks to more than the limit of 1 MB"):
         collect({"a.ipynb": b" " * 2 * 10**6})
@@ -196,7 +198,7 @@ def test_a_class_notebook_is_known_without_its_table(course, collect):
     notebook = course.shared("abeta")
     cell(notebook, "parameters").source = "prevalence = 0.017\nsamples = 5000"
     work = collect({"a.ipynb": notebook})[0]["abeta"]
-    assert (work.notes, work.seen, work.variant) == ([], None, work.copy.variant)
+    assert (notes(work), work.seen, work.variant) == ([], None, work.copy.variant)
 
 
 def test_only_the_books_download_is_taken_to_show_the_books_numbers(course, collect):
@@ -219,7 +221,7 @@ def test_a_groups_number_is_not_taken_for_a_participants(tmp_path):
     files["Blue-Sigma Tau_14_assignsubmission_file/a.ipynb"] = course.shared("st@example.edu")
     download.write_bytes(zipped(files))
     works = [work for work in _collect(download, course.key, None)[0] if work.submission]
-    assert [(w.copy.student.name, len(w.doubts)) for w in works] == [
+    assert [(w.copy.student.name, len(doubts(w))) for w in works] == [
         ("Alpha Beta", 1),
         ("Sigma Tau", 0),
     ]

@@ -12,7 +12,7 @@ import pytest
 
 from analysis.classroom.grades import _collect
 from analysis.classroom.key import KEY, read_key
-from tests.classroom.course import read_csv, snapshot, zipped
+from tests.classroom.course import doubts, read_csv, snapshot, zipped
 
 #: The students as they are read now, in the order of the old key.
 NOW = {
@@ -72,7 +72,7 @@ def owners(folder, files):
         )
     )
     works, _ = _collect(folder / "all.zip", key, None)
-    return [(w.copy.student.name, len(w.doubts)) for w in works if w.submission]
+    return [(w.copy.student.name, len(doubts(w))) for w in works if w.submission]
 
 
 @pytest.mark.parametrize("path", ["Alpha Beta_7001_assignsubmission_file/{}", "Alpha Beta/a.ipynb"])

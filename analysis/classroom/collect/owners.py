@@ -8,7 +8,7 @@ last of all a single word of a name.
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from analysis.classroom.collect.archives import clean, files_in
@@ -21,14 +21,6 @@ from analysis.classroom.student_numbers import bare_id
 _CODE = re.compile(r"(?<![0-9a-z])c[0-9a-f]{9}(?![0-9a-f])")
 # Shorter names and ids turn up in file names by chance, as in "final (2)".
 _TELLING = 4
-
-
-@dataclass(frozen=True)
-class Owned:
-    """A file that was given to a student, and any reason to doubt that it is theirs."""
-
-    submission: Submission
-    doubt: str = ""
 
 
 def _spellings(name: Sequence[str]) -> set[str]:
@@ -157,11 +149,11 @@ def _read_all(place: Path, assignment: str) -> Iterable[Submission]:
     return submissions
 
 
-def sort_out(place: Path, key: Key) -> tuple[list[tuple[Copy, list[Owned]]], list[Submission]]:
+def sort_out(place: Path, key: Key) -> tuple[list[tuple[Copy, list[Submission]]], list[Submission]]:
     """Return each student with their files, and the files that are nobody's."""
     submissions = list(_read_all(place, key.assignment))
     if key.is_self_study:
-        return [(key.copies[0], list(map(Owned, submissions)))], []
+        return [(key.copies[0], submissions)], []
     group = _Class(key)
     if submissions and all(map(group.is_groups, submissions)):
         raise ValueError(
@@ -175,7 +167,7 @@ def sort_out(place: Path, key: Key) -> tuple[list[tuple[Copy, list[Owned]]], lis
     for submission, code, _ in owners:
         if code and submission.origin:
             accounts[submission.origin.account].add(code)
-    files: dict[str, list[Owned]] = {code: [] for code in group.copies}
+    files: dict[str, list[Submission]] = {code: [] for code in group.copies}
     strays = []
     for submission, code, doubt in owners:
         # A photo says nothing of whose it is, but the notebook beside it may.
@@ -183,7 +175,8 @@ def sort_out(place: Path, key: Key) -> tuple[list[tuple[Copy, list[Owned]]], lis
         if len(fellows) > 1 and submission.cells:
             doubt = doubt or f"{submission.file} comes from an account with other students' files"
         if code or len(fellows) == 1:
-            files[code or min(fellows)].append(Owned(submission, doubt))
+            submission.doubt = doubt
+            files[code or min(fellows)].append(submission)
         else:
             strays.append(submission)
     return [(copy, files[copy.code]) for copy in key.copies], strays

@@ -1,4 +1,4 @@
-"""Rebuild a submission: the teacher's parameters, given code and checks, and all else as it came.
+"""Rebuild a submission: the teacher's given code and checks, and all else as it came.
 
 What a student typed into one of the teacher's cells is kept as a cell of the student's own.
 """
@@ -6,7 +6,8 @@ What a student typed into one of the teacher's cells is kept as a cell of the st
 import ast
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from analysis.classroom.collect.submissions import HandedCell
@@ -15,18 +16,17 @@ from analysis.classroom.source_cells import (
     TEXT_STUB,
     Cell,
     Notebook,
-    Question,
     Role,
-    parameter_names,
+    code_of,
     questions,
     role,
     wanted_names,
 )
-from analysis.display.words import listed
 
 _ANSWERS = (Role.CODE, Role.WRITTEN)
 # What a hand-out holds besides the cells of its source.
 _OURS = re.compile(r"For: .*\nCopy: \w+|(#.*\n)*student_id *=.*")
+_Placed = list[tuple[str, HandedCell | None]]
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,6 @@ class Step:
     text: str
     #: It only shows something, and is run only if the student's code may need its variables.
     explores: bool = False
-    #: In a second try: which try it belongs to, and the solutions that are lent to it.
-    group: str = ""
-    lent: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -52,9 +49,6 @@ class Answer:
     pictures: tuple[str, ...] = ()
     #: The code beside a written answer.
     support: tuple[HandedCell, ...] = ()
-    #: The steps that may hold a coding answer, and whether its saved check shows a pass.
-    steps: tuple[Step, ...] = ()
-    saw_pass: bool = False
 
 
 @dataclass
@@ -63,11 +57,13 @@ class Restored:
 
     steps: list[Step] = field(default_factory=list)
     answers: dict[str, Answer] = field(default_factory=dict)
+    #: The steps that may hold each coding answer, in order.
+    versions: dict[str, list[Step]] = field(default_factory=dict)
     #: Prose and pictures that are beside no written question.
     elsewhere: Answer = field(default_factory=Answer)
-    #: The code of the parameters, as it was handed in.
-    parameters: str = ""
-    notes: list[str] = field(default_factory=list)
+    #: The checks whose saved output shows a pass.
+    passed: set[str] = field(default_factory=set)
+    deleted: list[str] = field(default_factory=list)
 
     @property
     def given(self) -> dict[str, object]:
@@ -129,7 +125,7 @@ def _added_code(text: str, original: str, but: str) -> tuple[str, str]:
     return above, below
 
 
-def _placed(handed: Sequence[HandedCell], blank: Notebook) -> list[tuple[str, HandedCell | None]]:
+def _placed(handed: Sequence[HandedCell], blank: Notebook) -> _Placed:
     """Return the cells in the student's order, each with its id in the hand-out if it has one.
 
     Some editors drop ids and metadata, so a fixed cell is also known by its text. One that was
@@ -142,7 +138,7 @@ def _placed(handed: Sequence[HandedCell], blank: Notebook) -> list[tuple[str, Ha
     numbers = next(cell.id for cell in blank.cells if role(cell) is Role.PARAMETERS)
     by_start["# Your numbers"] = numbers
     claimed = {name for cell in handed for name in cell.ids}
-    placed: list[tuple[str, HandedCell | None]] = []
+    placed: _Placed = []
     seen: set[str] = set()
     for cell in handed:
         same = by_text.get(cell.text.strip())
@@ -165,38 +161,36 @@ def _placed(handed: Sequence[HandedCell], blank: Notebook) -> list[tuple[str, Ha
     return placed
 
 
-def _sections(blank: Notebook) -> dict[str, Question | None]:
-    """Return the question under which each cell of the hand-out stands."""
-    waiting, found = questions(blank), {}
-    current = None
+def _headings(blank: Notebook) -> dict[str, str]:
+    """Return the name of the question under which each cell of the hand-out stands, if any."""
+    waiting, found, current = questions(blank), {}, ""
     for cell in blank.cells:
         starts = cell.cell_type == "markdown" and re.search(r"(?m)^## \d+\. ", cell.source)
         if waiting and (starts or cell.id == waiting[0].answer_cell):
-            current = waiting.pop(0)
+            current = waiting.pop(0).name
         found[cell.id] = current
     return found
 
 
-def _steps(cell: Cell, theirs: HandedCell | None, solved: Cell, place: str) -> Iterator[Step]:
+def _steps(cell: Cell, theirs: HandedCell | None, solved: str, place: str) -> Iterator[Step]:
     """Yield one of the teacher's code cells, between whatever the student typed into it."""
     kind = role(cell)
-    # The numbers come from the key, and so do the checks.
-    but = r"(check|record)\(|pass$" if kind is Role.CHECK else "(?!)"
     if kind is Role.PARAMETERS:
-        but = rf"[(\[]?({'|'.join(parameter_names(cell))})\b[\w, )\]]*=|from analysis"
+        yield Step(cell.id, kind, "the cell of parameters", theirs.text if theirs else "")
+        return
+    but = r"(check|record)\(|pass$" if kind is Role.CHECK else "(?!)"
     above, below = _added_code(theirs.text, cell.source, but) if theirs else ("", "")
     if above:
         yield Step(f"{cell.id}-above", None, f"code added to {place}", above)
-    if kind is not Role.PARAMETERS:
-        explores = "explore" in cell.metadata.get("tags", ())
-        yield Step(cell.id, kind, place, solved.source, explores)
+    yield Step(cell.id, kind, place, solved, "explore" in cell.metadata.get("tags", ()))
     if below:
         yield Step(f"{cell.id}-below", None, f"code added to {place}", below)
 
 
-def _binds(text: str, names: Iterable[str]) -> bool:
+def binds(text: str, names: Iterable[str]) -> bool:
+    """Say whether code, which need not be valid, defines or sets any of these names."""
     name = f"(?:{'|'.join(names) or '(?!)'})"
-    return bool(re.search(rf"(?m)^\s*(def {name}\b|[\w, (]*\b{name}\b[\w, )]*=(?!=))", text))
+    return bool(re.search(rf"(?m)^\s*(def {name}\b|[\w, (]*\b{name}\b[\w, )]*[-+*/]*=(?!=))", text))
 
 
 def _prose(cells: Iterable[HandedCell]) -> Answer:
@@ -205,65 +199,100 @@ def _prose(cells: Iterable[HandedCell]) -> Answer:
     return Answer(text, tuple(picture for cell in cells for picture in cell.pictures))
 
 
+@dataclass
+class _Section:
+    """What the student put under one question's heading."""
+
+    prose: list[HandedCell] = field(default_factory=list)
+    code: list[HandedCell] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+
+
+def _places(blank: Notebook) -> dict[str, str]:
+    """Return how a note refers to the parameters, to each check and to each answer."""
+    places = {cell.id: "the parameters" for cell in blank.cells if role(cell) is Role.PARAMETERS}
+    for question in questions(blank):
+        places[question.name] = f"the check of question {question.number}"
+        places[question.answer_cell] = f"the answer to question {question.number}"
+    return places
+
+
+def _by_question(
+    placed: _Placed, blank: Notebook, source: Notebook
+) -> tuple[list[Step], dict[str, _Section]]:
+    """Return all that is to be run, and what stands under each question or else under ""."""
+    ours, places, headings = (
+        {cell.id: cell for cell in blank.cells},
+        _places(blank),
+        _headings(blank),
+    )
+    sections, steps, under = defaultdict[str, _Section](_Section), [], ""
+    for number, (name, theirs) in enumerate(placed):
+        under = headings.get(name, under)
+        section, kind, new = sections[under], role(ours[name]) if name else None, []
+        if kind not in (None, *_ANSWERS) and ours[name].cell_type == "code":
+            new = list(
+                _steps(ours[name], theirs, code_of(source, name), places.get(name, "a given cell"))
+            )
+            sections[""].code += [theirs] if theirs else []
+        elif theirs and kind is Role.GIVEN:
+            added = _new_lines(theirs.text, ours[name].source)
+            section.prose += [replace(theirs, text=added)] if added else []
+        elif theirs and (kind is Role.CODE or (kind is None and theirs.kind == "code")):
+            new = [
+                Step(
+                    name or f"added-{number}", kind, places.get(name, "an added cell"), theirs.text
+                )
+            ]
+            section.code.append(theirs)
+        elif theirs:
+            section.prose.append(theirs)
+        section.steps += new
+        steps += new
+    return steps, sections
+
+
+def _written(section: _Section, handed_out: str) -> Answer:
+    """Return a written answer. With no prose, the comments in its code are taken for it."""
+    support = tuple(cell for cell in section.code if cell.text.strip())
+    comments = "\n".join(_remarks(cell.text, handed_out) for cell in support)
+    answer = _prose(section.prose)
+    return replace(answer, text=answer.text or comments.strip(), support=support)
+
+
+def _elsewhere(sections: Sequence[_Section], handed_out: str) -> Answer:
+    remarks = [_remarks(cell.text, handed_out) for section in sections for cell in section.code]
+    prose = [cell for section in sections for cell in section.prose]
+    return _prose([*prose, *(HandedCell("markdown", text) for text in remarks if text)])
+
+
+def _deleted(placed: _Placed, blank: Notebook, answered: Collection[str]) -> list[str]:
+    """Name the code and the answers that are gone."""
+    # Some editors drop every cell's id, and then each answer is found by its place alone.
+    found = {question.answer_cell for question in questions(blank) if question.name in answered}
+    places = {cell.id: "a given cell" for cell in blank.cells if cell.cell_type == "code"}
+    places |= _places(blank)
+    gone = (name for name, theirs in placed if theirs is None and name not in found)
+    return list(dict.fromkeys(places[name] for name in gone if name in places))
+
+
 def restore(handed: Sequence[HandedCell], blank: Notebook, source: Notebook) -> Restored:
     """Merge what was `handed` in with the `blank` hand-out and the checks of the `source`."""
-    solved, ours = ({cell.id: cell for cell in book.cells} for book in (source, blank))
-    asked, sections = questions(source), _sections(blank)
-    places = {name: "the parameters" for name in ours if role(ours[name]) is Role.PARAMETERS}
-    places |= {q.name: f"the check of question {q.number}" for q in asked}
-    places |= {q.answer_cell: f"the answer to question {q.number}" for q in asked}
+    placed = _placed(handed, blank)
+    steps, sections = _by_question(placed, blank, source)
     handed_out = "\n".join([*(cell.source for cell in blank.cells), ID_CELL, "# Your numbers"])
     untouched = {_bare(cell.source) for cell in blank.cells if role(cell) is Role.CODE} | {""}
-
-    done, section = Restored(), None
-    # By the name of the question under which they stand, or by nothing.
-    prose: dict[str, list[HandedCell]] = {name: [] for name in ("", *(q.name for q in asked))}
-    code: dict[str, list[HandedCell]] = {name: [] for name in prose}
-    where: dict[str, str] = {}
-    passed, deleted = set(), []
-    for number, (name, theirs) in enumerate(_placed(handed, blank)):
-        section = sections[name] if name else section
-        under, kind = section.name if section else "", role(ours[name]) if name else None
-        place, steps = places.get(name, "a given cell"), []
-        if kind not in (None, *_ANSWERS) and ours[name].cell_type == "code":
-            steps = list(_steps(ours[name], theirs, solved[name], place))
-        if theirs is None:
-            deleted += [place] if steps or kind in (Role.PARAMETERS, *_ANSWERS) else []
-        elif kind is Role.WRITTEN or (kind is None and theirs.kind != "code"):
-            prose[under].append(theirs)
-        elif kind is Role.GIVEN and not steps:
-            added = _new_lines(theirs.text, ours[name].source)
-            prose[under] += [replace(theirs, text=added)] if added else []
-        elif kind in (None, Role.CODE):
-            place = place if kind else "an added cell"
-            steps = [Step(name or f"added-{number}", kind, place, theirs.text)]
-            code[under].append(theirs)
-        else:
-            code[""].append(HandedCell("code", theirs.text))
-            done.parameters = theirs.text if kind is Role.PARAMETERS else done.parameters
-            if "Check passed." in theirs.output and not theirs.raised:
-                passed.add(name)
-        done.steps += steps
-        where |= {step.name: under for step in steps}
-
-    own = [s for s in done.steps if s.role in (None, Role.CODE) and _bare(s.text) not in untouched]
-    for question in asked:
+    own = [s for s in steps if s.role in (None, Role.CODE) and _bare(s.text) not in untouched]
+    done = Restored(steps)
+    for question in questions(source):
         if question.written:
-            beside = tuple(cell for cell in code.pop(question.name) if cell.text.strip())
-            answer = _prose(prose.pop(question.name))
-            comments = "\n".join(_remarks(c.text, handed_out) for c in beside)
-            answer = replace(answer, text=answer.text or comments.strip(), support=beside)
+            done.answers[question.name] = _written(sections.pop(question.name), handed_out)
         else:
-            names = wanted_names(source, question)
-            found = [s for s in own if where[s.name] == question.name or _binds(s.text, names)]
-            text = "\n\n".join(step.text for step in found).strip()
-            answer = Answer(text, steps=tuple(found), saw_pass=question.name in passed)
-        done.answers[question.name] = answer
-    remarks = [_remarks(c.text, handed_out) for cells in code.values() for c in cells]
-    rest = [cell for cells in prose.values() for cell in cells]
-    done.elsewhere = _prose([*rest, *(HandedCell("markdown", text) for text in remarks if text)])
-    # Some editors drop every cell's id, and then each answer is found by its place alone.
-    found_anyway = {places[q.answer_cell] for q in asked if q.name in done.given}
-    if gone := [place for place in dict.fromkeys(deleted) if place not in found_anyway]:
-        done.notes.append(f"deleted: {listed(gone)}")
+            names, under = wanted_names(source, question), sections[question.name].steps
+            found = [step for step in own if step in under or binds(step.text, names)]
+            done.answers[question.name] = Answer("\n\n".join(step.text for step in found).strip())
+            done.versions[question.name] = found
+    done.elsewhere = _elsewhere([sections.pop("", _Section()), *sections.values()], handed_out)
+    done.passed = {n for n, c in placed if c and "Check passed." in c.output and not c.raised}
+    done.deleted = _deleted(placed, blank, done.given)
     return done

@@ -9,6 +9,7 @@ import re
 import warnings
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -52,8 +53,6 @@ class Submission:
     """One file. If it cannot be marked, it has no `cells` and `trouble` says why."""
 
     file: str
-    origin: Origin | None = None
-    date: datetime | None = None
     cells: list[HandedCell] = field(default_factory=list)
     trouble: str = ""
     #: The code of a personal copy.
@@ -67,6 +66,18 @@ class Submission:
     picture: str = ""
     #: Of its content.
     checksum: str = ""
+    #: Any reason to doubt that it belongs to the student to whom it was given.
+    doubt: str = ""
+
+    @cached_property
+    def origin(self) -> Origin | None:
+        """What a course system wrote into its path."""
+        return origin(self.file)
+
+    @property
+    def date(self) -> datetime | None:
+        """When it was handed in, by its path."""
+        return self.origin.date if self.origin else date_in(self.file)
 
 
 def picture(data: bytes) -> str:
@@ -188,10 +199,8 @@ def _fill(submission: Submission, data: bytes, assignment: str) -> None:
 
 def read_submission(file: File, assignment: str) -> Submission:
     """Read a file, which may be anything."""
-    found = origin(file.path)
-    date = found.date if found else date_in(file.path)
-    submission = Submission(file.path, found, date, trouble=file.trouble)
-    submission.checksum = hashlib.sha256(file.data).hexdigest()
+    checksum = hashlib.sha256(file.data).hexdigest()
+    submission = Submission(file.path, trouble=file.trouble, checksum=checksum)
     if not file.trouble:
         try:
             _fill(submission, file.data, assignment)

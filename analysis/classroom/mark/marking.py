@@ -1,253 +1,249 @@
-"""Mark one student's work.
+"""Mark one student's work. A mark is final only when it is plain.
 
-The notebook first runs from top to bottom. A question that fails is tried again in the other ways
-in which the student may have seen it pass, and with correct functions in place of their earlier
-ones. It costs its points only if every try fails and nothing suggests that the fault is ours.
+It is plain if the student's last version passes, as written or with correct functions in place of
+their earlier ones, or if it fails for a reason of its own. Any other mark is only proposed, with a
+doubt that the teacher rules on.
 """
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from threading import Event
-from typing import Any
+from dataclasses import dataclass, replace
 
 from analysis.classroom.checks import agree, rounded_from
-from analysis.classroom.collect.restore import Answer, Restored, Step, statements
+from analysis.classroom.collect.restore import Answer, Restored, binds, restore, statements
 from analysis.classroom.collect.which_file import Work
-from analysis.classroom.mark import runner
+from analysis.classroom.findings import Finding, Kind, doubt, note
 from analysis.classroom.mark.runner import Outcome, Setting
-from analysis.classroom.source_cells import (
-    Notebook,
-    Question,
-    Role,
-    code_of,
-    functions,
-    questions,
-    solutions,
-)
-from analysis.classroom.variants import Variant
+from analysis.classroom.mark.trial import Trial
+from analysis.classroom.source_cells import Notebook, Question, Role, questions, wanted_names
 from analysis.display.words import listed
 
-#: The trouble with files that hold no notebook to run. Every question is then the teacher's.
 UNREADABLE = "unreadable"
 _BLANK, _PACKAGE = "NotImplementedError", "PackageUsed"
-#: An answer this close, relatively, may have been worked out from rounded numbers.
+#: A number this close, relatively, may have been worked out from rounded numbers.
 _NEAR = 0.025
-_Outcomes = dict[str, Outcome]
+_Ran = Sequence[Outcome]
+_Found = Iterator[Finding]
+#: The doubts for which full marks are proposed. For any other, it is none.
+_LIKELY_RIGHT = (Kind.RESTORED, Kind.CARRIED)
 
 
 @dataclass(frozen=True)
 class Score:
-    """The points for a question, or None if they are the teacher's to give.
-
-    The `reason` is for the student. A `doubt` tells the teacher why code could not be marked.
-    """
+    """The `points` for a question if they are plain, and else any that marking proposes."""
 
     question: Question
     points: float | None
     answer: Answer = Answer()  # noqa: RUF009
-    reason: str = ""
-    doubt: str = ""
+    findings: tuple[Finding, ...] = ()
+    proposed: float | None = None
+
+    @property
+    def reason(self) -> str:
+        """What the student is told."""
+        return " ".join(filter(None, (finding.for_student for finding in self.findings)))
+
+    @property
+    def doubt(self) -> str:
+        """Why the mark is the teacher's to give."""
+        return "; ".join(finding.for_teacher for finding in self.findings if finding.is_doubt)
 
 
 @dataclass(frozen=True)
 class Marked:
-    """A student's result. If there was nothing to mark, `trouble` says why in a word.
-
-    `gists` has, for a note that a doubt may repeat, the words that the doubt would have.
-    """
+    """A student's scores, the findings about their whole file, and prose beside no question."""
 
     work: Work
     scores: list[Score]
-    notes: list[str]
-    doubts: list[str]
-    trouble: str = ""
-    gists: dict[str, list[str]] = field(default_factory=dict)
+    findings: list[Finding]
+    elsewhere: Answer = Answer()  # noqa: RUF009
+
+    @property
+    def doubts(self) -> list[str]:
+        """What the teacher must look at in the file."""
+        return [finding.for_teacher for finding in self.findings if finding.is_doubt]
+
+    @property
+    def trouble(self) -> str:
+        """The status, if there was no notebook to mark."""
+        if self.work.submission is None:
+            return "missing"
+        waits = any(score.points is None for score in self.scores)
+        return UNREADABLE if waits and not self.work.submission.cells else ""
 
 
-def _passes(checked: Outcome, expected: list[Any], slack: float = 0) -> bool:
-    values = [value for value, _ in checked.records]
-    return not checked.error and rounded_from(values, expected, slack)
-
-
-def _fault(checked: Outcome, ran: Sequence[Outcome], expected: list[Any]) -> str:
-    """Say why a coding question fails, given the outcomes of its check and of its answer."""
+def _fault(checked: Outcome, ran: Sequence[Outcome], expected: Sequence[object]) -> Finding:
+    """Say why an answer fails. Answers with the same cause get the same text for the teacher."""
     if not checked.error:
-        for (value, hint), wanted in zip(checked.records, expected, strict=False):
-            if not rounded_from(value, wanted):
-                return f"The visible checks pass, but a hidden one does not.\nHint: {hint}"
-        return "The hidden checks did not all run."
+        pairs = zip(checked.records, expected, strict=False)
+        hint = next((h for (value, h), wanted in pairs if not rounded_from(value, wanted)), "")
+        said = f"The visible checks pass, but a hidden one does not.\nHint: {hint}"
+        return Finding(Kind.WRONG, f"A hidden check fails: {hint}", said)
+    if checked.hint:
+        return Finding(Kind.WRONG, f"A visible check fails: {checked.hint}", checked.message)
     # A name that the check cannot find is best explained by what stopped the answer's cell.
-    causes = [outcome for outcome in ran if outcome.error and checked.error == "NameError"]
-    cause = next(iter(causes), checked)
+    cause = next((o for o in ran if o.error and checked.error == "NameError"), checked)
     if cause.error == _BLANK:
-        return "The line `raise NotImplementedError()` is still there."
-    return f"The code {cause.message}." if cause.error in runner.STOPS else cause.message
+        return note(Kind.BLANK, "The line `raise NotImplementedError()` is still there.")
+    if cause.stopped:
+        return note(Kind.STOPPED, f"The code {cause.message}.")
+    summary = "calls analysis" if cause.error == _PACKAGE else f"raises {cause.error}"
+    return Finding(Kind.ERROR, f"The code {summary}.", cause.message)
 
 
-def _lean(steps: Sequence[Step]) -> list[Step]:
-    """Drop the given lines that import matplotlib, which is slow, if nothing uses it."""
-    line = re.compile(r"(?m)^import matplotlib\.pyplot as plt$")
-    lean = [replace(s, text=line.sub("", s.text)) if s.role is Role.GIVEN else s for s in steps]
-    return list(steps) if any("plt" in step.text for step in lean) else lean
+class _Marker:
+    """Marks the coding questions of one notebook, in order."""
 
-
-class _Trial:
-    """One submission, run on one set of numbers."""
-
-    def __init__(self, restored: Restored, source: Notebook, variant: Variant, setting: Setting):
-        self.restored, self.source, self.expected = restored, source, variant.expected
-        self.setting = replace(setting, parameters=variant.parameters)
-        self.coding = [question for question in questions(source) if not question.written]
-        self.first = runner.run(_lean([s for s in restored.steps if not s.explores]), self.setting)
-        self.failed = [
-            q for q in self.coding if not _passes(self.first[q.name], self.expected[q.name])
-        ]
-        self.tries = {q.name: list(self._tries(q)) for q in self.failed}
-        self.second = self._again() if any(self.tries.values()) else {}
-
-    def _earlier(self, question: Question, among: Sequence[Question]) -> tuple[str, ...]:
-        earlier = (q for q in among if q.number < question.number)
-        return tuple(name for q in earlier for name in functions(self.source, q))
-
-    def _stopped(self, name: str) -> bool:
-        return self.first.get(name, Outcome()).error in runner.STOPS
-
-    def _tries(self, question: Question) -> Iterator[list[Step]]:
-        """Yield the further tries. Each runs the answer's cells, and the check after each one."""
-        cells = self.restored.answers[question.name].steps
-        check = next(step for step in self.restored.steps if step.name == question.name)
-        slipped = self._earlier(question, self.failed)
-        given = [s.text for s in self.restored.steps if s.role is Role.GIVEN and not s.explores]
-        provided = tuple(re.findall(r"(?m)^(?:def )?(\w+)(?:\(| = )", "\n".join(given)))
-        loans = [slipped, (*self._earlier(question, self.coding), *provided)]
-        if self._stopped(check.name) or any(self._stopped(cell.name) for cell in cells):
-            loans = [slipped] if slipped or cells[1:] else []
-        for number, lent in enumerate(dict.fromkeys(loans) if cells else ()):
-            group = f"{question.name} {number}"
-            steps = [step for cell in cells for step in (cell, check)]
-            yield [
-                replace(step, name=f"{group} {i}", group=group, lent=lent)
-                for i, step in enumerate(steps)
-            ]
-
-    def _again(self) -> _Outcomes:
-        lacks_a_name = any(outcome.error == "NameError" for outcome in self.first.values())
-        whole = [
-            step
-            for step in self.restored.steps
-            if step.role is not Role.CHECK and not self._stopped(step.name)
-            if lacks_a_name or not step.explores
-        ]
-        tries = [step for some in self.tries.values() for steps in some for step in steps]
-        lendable = [Step("", Role.GIVEN, "", text) for text in solutions(self.source)]
-        lean = _lean([*whole, *tries, *lendable])
-        count = len(whole) + len(tries)
-        return runner.run(lean[:count], self.setting, [step.text for step in lean[count:]])
-
-    def checks(self, question: Question) -> list[Outcome]:
-        """Return the outcome of every run of a question's check."""
-        steps = (step for steps in self.tries.get(question.name, ()) for step in steps)
-        again = [self.second[step.name] for step in steps if step.role is Role.CHECK]
-        return [self.first[question.name], *again]
-
-    def passed(self, question: Question, slack: float = 0) -> Outcome | None:
-        """Return the first run of a question's check that passes."""
-        wanted = self.expected[question.name]
-        return next((o for o in self.checks(question) if _passes(o, wanted, slack)), None)
+    def __init__(self, work: Work, restored: Restored, source: Notebook, setting: Setting) -> None:
+        self.work, self.restored, self.source = work, restored, source
+        self.trial = Trial(restored, source, work.variant, setting)
+        self.other = work.seen and Trial(restored, source, work.seen, setting)
+        self.first = self.trial.run()
+        self.changed = list(dict.fromkeys(n for o in self.first.values() for n in o.changed))
+        #: The questions so far that need a correct function, and those with a wrong answer.
+        self.slips, self.wrong = list[Question](), list[Question]()
+        #: The steps of answers that failed as written, and passed with help.
+        self.recovered: set[str] = set()
 
     def score(self, question: Question) -> Score:
-        """Score a coding question."""
-        answer, wanted = self.restored.answers[question.name], self.expected[question.name]
-        slips = self._earlier(question, [q for q in self.failed if not self.passed(q)])
-        if passed := self.passed(question):
-            reasons = []
-            if passed is not self.first[question.name] and slips:
-                reasons.append("This is right, given correct answers to the earlier questions.")
-            if not agree([value for value, _ in passed.records], wanted):
-                reasons.append("A rounded number was accepted.")
-            return Score(question, question.points, answer, " ".join(reasons))
-        if not answer.steps:
-            return Score(question, 0, answer, "Not answered.")
-        checked = self.first[question.name]
-        ran = [self.first.get(step.name, Outcome()) for step in answer.steps]
-        if self._earlier(question, self.failed):
-            # The hint must be about this question's own fault.
-            *ran, checked = (self.second[step.name] for step in self.tries[question.name][0])
-            ran = ran[::2]
-        doubt = self._doubt(question, checked, ran)
-        return Score(question, None if doubt else 0, answer, _fault(checked, ran, wanted), doubt)
+        """Score the next coding question."""
+        name, answer = question.name, self.restored.answers[question.name]
+        versions, wanted = self.restored.versions[name], self.trial.expected[name]
+        run = self.first
+        if versions and not run[name].passes(wanted):
+            run = self.trial.run(self.slips)
+        checked, ran = run[name], [run.get(step.name, self.first[step.name]) for step in versions]
+        helped = []
+        if not checked.passes(wanted):
+            self.slips.append(question)
+            if not versions:
+                return Score(question, 0, answer, (note(Kind.BLANK, "Not answered."),))
+            if not any(outcome.stopped for outcome in (checked, *ran)):
+                helped = self.trial.with_all_help(question)
+        last = helped[-1] if helped else checked
+        if last.passes(wanted):
+            found = list(self._allowances(question, last))
+            doubts = self._doubts_of_a_pass(question, ran, was_helped=bool(helped))
+            self.recovered |= {step.name for step in versions if last is not self.first[name]}
+        else:
+            found = [_fault(checked, ran, wanted)]
+            doubts = self._doubts_of_a_failure(question, checked, ran, helped)
+            self.wrong.append(question)
+        if cause := next(doubts, None):
+            proposed = question.points if cause.kind in _LIKELY_RIGHT else 0
+            return Score(question, None, answer, (cause, *found), proposed)
+        return Score(question, question.points if last.passes(wanted) else 0, answer, tuple(found))
 
-    def _doubt(self, question: Question, checked: Outcome, ran: list[Outcome]) -> str:
-        """Say why a failure may not be the student's."""
-        outcomes = [*self.first.values(), checked, *ran]
-        if obstacles := dict.fromkeys(words for o in outcomes for words in o.obstacles):
-            return f"the notebook {listed(obstacles)}"
-        for outcome in outcomes if checked.error == "NameError" else (checked, *ran):
-            if outcome.error in runner.STOPS:
-                return f"the code {outcome.message}"
-        if self.is_personal(question):
-            if changed := self.changed():
-                return f"the notebook changes {listed(changed)}, and the answer may rest on that"
-            if self.passed(question, _NEAR):
-                return "the answer is close, and may only have been rounded on the way"
-        visible = all(outcome.error for outcome in self.checks(question))
-        if visible and self.restored.answers[question.name].saw_pass and checked.error != _PACKAGE:
-            return "the saved notebook shows its checks passing, but they fail when it is run"
-        is_error = checked.error not in ("", "CheckFailed", self.first[question.name].error)
-        if is_error and self.first[question.name].error in ("", "CheckFailed"):
-            return "the code does not run with our versions of the student's earlier functions"
-        return ""
+    def _allowances(self, question: Question, passed: Outcome) -> Iterator[Finding]:
+        if passed is not self.first[question.name] and set(self.slips) - {question}:
+            yield note(
+                Kind.EARLIER_SLIP, "This is right, given correct answers to the earlier questions."
+            )
+        if not agree(passed.values, self.trial.expected[question.name]):
+            yield note(Kind.ROUNDED, "A rounded number was accepted.")
 
-    def is_personal(self, question: Question) -> bool:
-        """Say whether a question's answer depends on the student's numbers."""
-        words = re.findall(r"\w+", code_of(self.source, question.answer_cell))
-        return not functions(self.source, question) and bool({*words} & {*self.setting.parameters})
+    def _doubts_of_a_pass(self, question: Question, ran: _Ran, was_helped: bool) -> _Found:
+        for name in wanted_names(self.source, question):
+            pairs = zip(self.restored.versions[question.name], ran, strict=True)
+            errors = [outcome.error for step, outcome in pairs if binds(step.text, [name])]
+            if errors[1:] and errors[-1] not in ("", _PACKAGE):
+                fault = f"last version of {name} raises {errors[-1]}"
+                yield doubt(
+                    Kind.DRAFT, f"the {fault}, so a draft may be what passes", f"Your {fault}."
+                )
+        if was_helped and self.changed:
+            fault = f"notebook changes {listed(self.changed)}, and passes only with that undone"
+            yield doubt(Kind.RESTORED, f"the {fault}", f"Your {fault}.")
 
-    def changed(self) -> list[str]:
-        """List the parameters that the student's code sets."""
-        return list(dict.fromkeys(name for o in self.first.values() for name in o.changed))
+    def _doubts_of_a_failure(
+        self, question: Question, checked: Outcome, ran: _Ran, helped: _Ran
+    ) -> _Found:
+        """Yield the reasons why a failure may not be the answer's own, the best first."""
+        wanted = self.trial.expected[question.name]
+        is_personal = not self.trial.functions([question])
+        # A name that is missing may belong to any cell.
+        others = self.first.values() if checked.error == "NameError" else ()
+        for outcome in (checked, *ran, *others):
+            if outcome.obstacles:
+                fault = f"notebook {listed(outcome.obstacles)}"
+                yield doubt(Kind.OBSTACLE, f"the {fault}", f"Your {fault}.")
+            if outcome.stopped:
+                yield doubt(Kind.STOPPED, f"the code {outcome.message}")
+        if any(outcome.passes(wanted) for outcome in helped):
+            cause = "an earlier version passes, but the last does not"
+            yield doubt(Kind.DRAFT, cause, "Your last version is the one that counts.")
+        if is_personal:
+            yield from self._doubts_of_the_numbers(question.name)
+        if _PACKAGE in (outcome.error for outcome in (checked, *ran)):
+            return
+        if self.wrong[:-1]:
+            yield from self._doubts_of_a_slip(question, checked)
+        if is_personal and any(outcome.passes(wanted, _NEAR) for outcome in (checked, *helped)):
+            cause = "the answer is close, or is right to one digit, and may only have been rounded"
+            yield doubt(Kind.ROUNDED, cause)
+        if (
+            question.name in self.restored.passed
+            and self.first[question.name].error
+            and checked.error
+        ):
+            cause = "the saved notebook shows its checks passing, but they fail when it is run"
+            yield doubt(Kind.SAW_PASS, cause)
 
-    def _recovered(self) -> set[str]:
-        """Name the steps of the answers that failed at first, and passed when tried again."""
-        steps: dict[bool, set[str]] = {True: set(), False: set()}
-        for question in self.failed:
-            answer = self.restored.answers[question.name]
-            steps[bool(self.passed(question))] |= {step.name for step in answer.steps}
-        return steps[True] - steps[False]
+    def _doubts_of_the_numbers(self, name: str) -> _Found:
+        if self.other and self.other.run(self.slips[:-1])[name].passes(self.other.expected[name]):
+            cause = "it is right for the numbers in the notebook, but they are not the student's"
+            yield doubt(Kind.NUMBERS, cause)
+        if self.work.submission and self.work.submission.computed_id:
+            cause = "the id is not written out, so the numbers that the student saw are unknown"
+            yield doubt(Kind.NUMBERS, cause)
+        if self.changed:
+            cause = f"the notebook changes {listed(self.changed)}, and the answer may rest on that"
+            yield doubt(Kind.PARAMETERS, cause)
 
-    def incidents(self) -> dict[str, list[str]]:
-        """Return what went wrong in the student's cells, each with its gist if it has one."""
-        notes, recovered = {}, self._recovered()
-        for step in self.restored.steps:
+    def _doubts_of_a_slip(self, question: Question, checked: Outcome) -> _Found:
+        """Look for a way in which an earlier slip survives the loan of a correct function."""
+        theirs, ours = self.trial.beside_the_solution(question)
+        slip_matters = not ours.error and not ours.passes(self.trial.expected[question.name])
+        if slip_matters and theirs.passes(ours.values, _NEAR):
+            cause = "it is what a sound method gives from the student's earlier, wrong answers"
+            yield doubt(Kind.CARRIED, cause, "This carries a slip from an earlier question.")
+        helpers = self.trial.helpers(question)
+        for slip in self.wrong[:-1]:
+            if shared := sorted(helpers & self.trial.helpers(slip)):
+                cause = f"it shares {listed(shared)} with question {slip.number}, which fails too"
+                yield doubt(Kind.EARLIER_SLIP, cause)
+        if checked.error not in ("", "CheckFailed", self.first[question.name].error):
+            cause = "the code does not run with our versions of the student's earlier functions"
+            yield doubt(Kind.EARLIER_SLIP, cause)
+
+    def incidents(self) -> Iterator[Finding]:
+        """Yield what went wrong in the student's cells."""
+        told: set[str] = set()
+        for step in self.trial.steps:
             outcome = self.first.get(step.name, Outcome())
-            if outcome.changed:
-                changes = f"changes {listed(outcome.changed)}"
-                notes[f"{step.place} {changes}; marking undid that"] = [changes]
-            if outcome.error in runner.STOPS:
-                notes[f"{step.place} {outcome.message}"] = [outcome.message] if step.role else []
+            if changed := [name for name in outcome.changed if name not in told]:
+                told.update(changed)
+                yield note(Kind.PARAMETERS, f"{step.place} changes {listed(changed)}")
+            if outcome.stopped:
+                yield note(Kind.STOPPED, f"{step.place} {outcome.message}")
             elif outcome.obstacles:
-                obstacles = listed(dict.fromkeys(outcome.obstacles))
-                notes[f"{step.place} {obstacles}"] = outcome.obstacles
+                yield note(Kind.OBSTACLE, f"{step.place} {listed(outcome.obstacles)}")
             elif outcome.error == _PACKAGE:
                 if step.role in (Role.CODE, Role.CHECK):
-                    notes[f"{step.place} called analysis, which marking refuses"] = []
-            elif step.name in recovered:
-                continue
-            elif step.role in (Role.CODE, None) and outcome.error not in ("", _BLANK):
-                notes[f"{step.place} raised {outcome.error}"] = []
-        return notes
+                    yield note(Kind.ERROR, f"{step.place} called analysis, which marking refuses")
+            elif (
+                outcome.error not in ("", _BLANK)
+                and step.role in (Role.CODE, None)
+                and step.name not in self.recovered
+            ):
+                yield note(Kind.ERROR, f"{step.place} raised {outcome.error}")
 
 
-def _edited_parameters(work: Work, restored: Restored) -> list[str]:
-    """List the parameters to which their own cell gives a value that no hand-out gave."""
-    variants = filter(None, (work.variant, work.seen))
-    handed_out = {f"{name} = {value!r}" for v in variants for name, value in v.parameters.items()}
-    lines = [line for line in statements(restored.parameters) or () if "numbers_for" not in line]
-    edited = [line.partition("=")[0] for line in lines if line not in handed_out]
-    return [
-        name for name in work.variant.parameters if name in re.findall(r"\w+", " ".join(edited))
-    ]
+def _own_parameters(text: str, work: Work) -> str:
+    """Return what a student typed among the parameters, whose values come from the key."""
+    handed_out = work.variant.lines | (work.seen.lines if work.seen else set())
+    lines = (line for line in statements(text) or () if line not in handed_out)
+    return "\n".join(line for line in lines if not re.search(r"\bnumbers_for\b", line))
 
 
 def _written(question: Question, work: Work, restored: Restored) -> Score:
@@ -256,48 +252,38 @@ def _written(question: Question, work: Work, restored: Restored) -> Score:
         return Score(question, None, answer)
     # Only the teacher can tell whether code, prose somewhere else or another file answers this.
     if answer.support or elsewhere.text or elsewhere.pictures or work.beside:
-        return Score(question, None, answer, "Nothing is written under this question.")
-    return Score(question, 0, answer, "Not answered.")
+        return Score(
+            question, None, answer, (note(Kind.BLANK, "Nothing is written under this question."),)
+        )
+    return Score(question, 0, answer, (note(Kind.BLANK, "Not answered."),))
 
 
-def mark(work: Work, source: Notebook, timeout: float, stop: Event) -> Marked:
-    """Mark a student's work against the solved `source`."""
-    restored = work.restored
-    if restored is None:
-        if work.submission is None:
-            zeros = [Score(question, 0) for question in questions(source)]
-            return Marked(work, zeros, ["no submission was found"], [], "missing")
-        by_hand = [Score(question, None) for question in questions(source)]
-        return Marked(work, by_hand, work.notes, work.doubts, UNREADABLE)
-    setting = Setting({}, timeout, stop)
-    trial, other = _Trial(restored, source, work.variant, setting), None
-    edited, scores = _edited_parameters(work, restored), []
-    for question in questions(source):
-        score = _written(question, work, restored) if question.written else trial.score(question)
-        if not score.points and score.answer.steps and trial.is_personal(question):
-            if work.seen and (other := other or _Trial(restored, source, work.seen, setting)):
-                doubt = (
-                    "it is right for the numbers in the notebook, but they are not the student's"
-                )
-                score = (
-                    replace(score, points=None, doubt=doubt) if other.passed(question) else score
-                )
-            if work.submission and work.submission.computed_id and not score.doubt:
-                doubt = "the id is not written out, so the numbers that the student saw are unknown"
-                score = replace(score, points=None, doubt=doubt)
-            if edited and not score.doubt:
-                doubt = f"the notebook changes {listed(edited)}, and the answer may rest on that"
-                score = replace(score, points=None, doubt=doubt)
-        scores.append(score)
-    incidents = trial.incidents()
-    if edited:
-        note = f"{listed(edited)} changed among the parameters; marking undid that"
-        incidents[note] = [f"changes {listed(edited)}"]
-    notes = [*work.notes, *restored.notes, *incidents]
-    doubts = list(work.doubts)
-    if not any(score.doubt for score in scores):
-        # The checks pass, but an answer did not run as it did for the student.
-        answers = [s for s in restored.steps if s.role or not s.name.startswith("added-")]
-        lacks = (w for s in answers for w in trial.first.get(s.name, Outcome()).obstacles)
-        doubts += [f"the notebook {words}" for words in dict.fromkeys(lacks) if "package" in words]
-    return Marked(work, scores, notes, doubts, gists=work.gists | incidents)
+def mark(work: Work, blank: Notebook, source: Notebook, setting: Setting) -> Marked:
+    """Mark a student's work against the solved `source`, of which `blank` was handed out."""
+    if work.submission is None:
+        absent = note(Kind.BLANK, "no submission was found")
+        return Marked(
+            work,
+            [Score(question, 0, findings=(absent,)) for question in questions(source)],
+            [absent],
+        )
+    if not work.submission.cells:
+        return Marked(
+            work, [Score(question, None) for question in questions(source)], work.findings
+        )
+    restored = restore(work.submission.cells, blank, source)
+    restored.steps = [
+        replace(step, text=_own_parameters(step.text, work))
+        if step.role is Role.PARAMETERS
+        else step
+        for step in restored.steps
+    ]
+    marker = _Marker(work, restored, source, setting)
+    scores = [
+        _written(q, work, restored) if q.written else marker.score(q) for q in questions(source)
+    ]
+    deleted = (
+        [note(Kind.DELETED, f"deleted: {listed(restored.deleted)}")] if restored.deleted else []
+    )
+    findings = [*work.findings, *deleted, *dict.fromkeys(marker.incidents())]
+    return Marked(work, scores, findings, restored.elsewhere)

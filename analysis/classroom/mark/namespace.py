@@ -107,25 +107,21 @@ class Space:
         for text in solutions:
             exec(text, self._solved)
         self._lent: dict[str, Any] = {}
-        self._own: dict[str, Any] = {}
 
-    def lend(self, wanted: Iterable[str]) -> None:
-        """Put these of the solutions in place of the student's, and take back any others."""
-        for name in self._lent:
-            self.names.pop(name, None)
-        self.names.update(self._own)
-        values = {name: self._solved[name] for name in wanted}
-        self._lent = {n: _for_arrays_too(v) if callable(v) else v for n, v in values.items()}
-        self._own = {name: self.names[name] for name in values if name in self.names}
+    def lend(self, more: Iterable[str] = ()) -> None:
+        """Put more of the solutions or parameters in place of the student's, and all so far."""
+        for name in more:
+            value = self._solved[name]
+            self._lent[name] = _for_arrays_too(value) if callable(value) else value
         self.names.update(self._lent)
 
-    def reset(self) -> list[str]:
-        """Put back the parameters and what was lent. Return the parameters that had changed."""
-        changed = [n for n, v in self.parameters.items() if plain(self.names.get(n, v)) != v]
-        self.names.update(self.parameters | self._lent)
-        return changed
+    def changed(self) -> list[str]:
+        """List the parameters that have another value than they were handed out with."""
+        return [
+            n for n, value in self.parameters.items() if plain(self.names.get(n, value)) != value
+        ]
 
-    def check(self, text: str, records: list[tuple[Any, str]]) -> None:
+    def check(self, text: str, records: list[tuple[Any, str]], hidden_only: bool = False) -> None:
         """Run a check cell, and collect the value and the hint of each hidden check."""
 
         def record(value: object, hint: str) -> None:
@@ -135,4 +131,5 @@ class Space:
         names = {n: _ordinary(v) for n, v in self.names.items() if n not in vars(builtins)}
         # A failed check quotes its own line.
         linecache.cache["<check>"] = (len(text), None, text.splitlines(keepends=True), "<check>")
-        exec(compile(text, "<check>", "exec"), names | {"check": check, "record": record, "np": np})
+        ours = {"check": (lambda *_: None) if hidden_only else check, "record": record, "np": np}
+        exec(compile(text, "<check>", "exec"), names | self.parameters | ours)

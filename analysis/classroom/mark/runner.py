@@ -6,6 +6,7 @@ other questions are still marked. A Jupyter kernel would add open ports and star
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -18,12 +19,11 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-from analysis.classroom.collect.archives import clean
+from analysis.classroom.checks import rounded_from
 from analysis.classroom.collect.restore import Step
 from analysis.classroom.source_cells import Role
 from analysis.notebooks.sources import Failure
 
-STOPS = TIMEOUT, CRASH = "timeout", "crash"
 _START_SECONDS = 120
 # After this many added cells have hung or crashed, the other added cells are left out.
 _PATIENCE = 3
@@ -33,23 +33,44 @@ _PATIENCE = 3
 class Outcome:
     """How a step ended: the kind of error, if any, and the value and hint of each hidden check.
 
-    `obstacles` are what the code needed and marking lacks, and `changed` the parameters it set.
+    `obstacles` are what the code needed and marking lacks, and `changed` the altered parameters.
     """
 
     error: str = ""
     message: str = ""
+    #: That of a visible check that failed.
+    hint: str = ""
     records: list[tuple[Any, str]] = field(default_factory=list)
     obstacles: list[str] = field(default_factory=list)
     changed: list[str] = field(default_factory=list)
+    #: It ran out of time, or crashed Python.
+    stopped: bool = False
+
+    @property
+    def values(self) -> list[Any]:
+        """What the hidden checks recorded."""
+        return [value for value, _ in self.records]
+
+    def passes(self, expected: list[Any], slack: float = 0) -> bool:
+        """Say whether this run of a check passes, with the slack of `rounded_from`."""
+        return not self.error and rounded_from(self.values, expected, slack)
+
+
+Outcomes = dict[str, Outcome]
 
 
 @dataclass(frozen=True)
 class Setting:
-    """One student's parameters, the seconds that a step may take, and the signal to give up."""
+    """The seconds that a step may take, the signal to give up, and how the steps are run."""
 
-    parameters: dict[str, Any]
     timeout: float
     stop: Event
+    #: The code that defines a correct version of each function.
+    solutions: Sequence[str]
+    parameters: dict[str, Any] = field(default_factory=dict)
+    #: The names that are put back to ours after each statement.
+    lent: Sequence[str] = ()
+    hidden_only: bool = False
 
 
 def _environment(folder: Path) -> dict[str, str]:
@@ -91,32 +112,34 @@ def _wait(process: subprocess.Popen[bytes], results: Path, timeout: float, stop:
 def _outcomes(lines: Sequence[bytes]) -> list[Outcome]:
     outcomes = []
     # A process that is killed may leave half a line.
-    with suppress(ValueError, KeyError, TypeError):
-        for result in map(json.loads, lines):
-            records = [(value, clean(hint)) for value, hint in result["records"]]
-            error, message = clean(result["error"]), clean(result["message"])
-            obstacles, changed = (list(map(clean, result[n])) for n in ("obstacles", "changed"))
-            outcomes.append(Outcome(error, message, records, obstacles, changed))
+    with suppress(ValueError, TypeError):
+        for line in lines:
+            outcomes.append(Outcome(**json.loads(line)))
     return outcomes
 
 
-def _attempt(
-    steps: Sequence[Step], setting: Setting, solutions: Sequence[str]
-) -> tuple[list[Outcome], bool]:
+def _task(steps: Sequence[Step], setting: Setting) -> dict[str, object]:
+    """Describe a job for the worker. It imports matplotlib, which is slow, only if that is used."""
+    texts = [step.text for step in steps] + list(setting.solutions if setting.lent else ())
+    lean = [re.sub(r"(?m)^import matplotlib\.pyplot as plt$", "", text) for text in texts]
+    texts = texts if any("plt" in text for text in lean) else lean
+    return {
+        "steps": [{"is_check": s.role is Role.CHECK, "text": texts.pop(0)} for s in steps],
+        "solutions": texts,
+        "parameters": setting.parameters,
+        "lent": setting.lent,
+        "hidden_only": setting.hidden_only,
+        "seconds": int(setting.timeout * len(steps)) + _START_SECONDS,
+    }
+
+
+def _attempt(steps: Sequence[Step], setting: Setting) -> tuple[list[Outcome], bool]:
     """Return the outcomes of the steps that ended, and whether the next ran out of time."""
     with tempfile.TemporaryDirectory(prefix="grouptest-mark-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         job, results, work = folder / "job.json", folder / "results.jsonl", folder / "work"
         work.mkdir()
-        task = {
-            "steps": [
-                {"is_check": s.role is Role.CHECK, "text": s.text, "lent": s.lent} for s in steps
-            ],
-            "parameters": setting.parameters,
-            "solutions": solutions,
-            "seconds": int(setting.timeout * len(steps)) + _START_SECONDS,
-        }
-        job.write_text(json.dumps(task), encoding="utf-8")
+        job.write_text(json.dumps(_task(steps, setting)), encoding="utf-8")
         with results.open("w+b") as written:
             process = subprocess.Popen(
                 [sys.executable, "-P", "-m", f"{__package__}.worker", str(job), str(results)],
@@ -137,28 +160,16 @@ def _attempt(
     return _outcomes(lines[1:])[: len(steps)], late
 
 
-def run(
-    steps: Sequence[Step], setting: Setting, solutions: Sequence[str] = ()
-) -> dict[str, Outcome]:
-    """Run steps in order, and return the outcomes by name. `solutions` is code to lend from."""
+def run(steps: Sequence[Step], setting: Setting) -> Outcomes:
+    """Run steps in order, and return the outcomes by name."""
     remaining, added = list(steps), 0
-    stopped: dict[str, Outcome] = {}
+    ended = dict.fromkeys((step.name for step in steps), Outcome())
     while True:
-        outcomes, late = _attempt(remaining, setting, solutions)
+        outcomes, late = _attempt(remaining, setting)
         if len(outcomes) == len(remaining):
-            return stopped | {s.name: o for s, o in zip(remaining, outcomes, strict=True)}
-        culprit = remaining[len(outcomes)]
-        # A second try is given up whole.
-        lost = [s for s in remaining if s is culprit or "" != s.group == culprit.group]
-        stopped |= dict.fromkeys(
-            (step.name for step in lost),
-            Outcome(TIMEOUT, f"timed out after {setting.timeout:g} s (an endless loop?)")
-            if late
-            else Outcome(CRASH, "crashed Python"),
-        )
-        added += culprit.role is None and not culprit.group
-        remaining = [
-            step
-            for step in remaining
-            if step.name not in stopped and (added < _PATIENCE or step.role or step.group)
-        ]
+            return ended | {s.name: o for s, o in zip(remaining, outcomes, strict=True)}
+        culprit = remaining.pop(len(outcomes))
+        too_long = f"timed out after {setting.timeout:g} s (an endless loop?)"
+        ended[culprit.name] = Outcome("Stop", too_long if late else "crashed Python", stopped=True)
+        added += culprit.role is None
+        remaining = [step for step in remaining if added < _PATIENCE or step.role]

@@ -5,6 +5,7 @@ It reads steps from a file and appends one line of JSON to another for each step
 
 import ast
 import builtins
+import codeop
 import json
 import os
 import random
@@ -18,11 +19,17 @@ from typing import Any, NoReturn
 import numpy as np
 
 from analysis.classroom.checks import CheckFailed
+from analysis.classroom.collect.archives import clean
 from analysis.classroom.mark.namespace import PackageUsed, Space, withhold_package
 
 MAX_MEMORY = 2 * 2**30
 MAX_FILE = 100 * 2**20
 _LONGEST_MESSAGE = 600
+#: By the release of Python, what a line may look like that only that release can read.
+_NEW_SYNTAX = {
+    (3, 12): r"""(?i)\b(r?f|fr)["'].*\{|^\s*type \w+.*=|^\s*(def|class) \w+\[""",
+    (3, 14): r"""(?i)\b(r?t|tr)["'].*\{|^\s*except [\w.]+,""",
+}
 
 
 class NoInput(EOFError):
@@ -74,7 +81,14 @@ def _interpreter(texts: list[str]) -> tuple[dict[str, Any], Callable[[str], str]
 def _obstacle(error: BaseException) -> str:
     """Say what this computer lacks, if that is why code failed that may work on the student's."""
     if isinstance(error, ModuleNotFoundError):
-        return f"needs the package {(error.name or '').partition('.')[0]}, which is not installed"
+        return (
+            f"needs the package {clean(error.name or '').partition('.')[0]}, which is not installed"
+        )
+    for (major, minor), pattern in _NEW_SYNTAX.items() if isinstance(error, SyntaxError) else ():
+        if sys.version_info < (major, minor) and re.search(
+            pattern, getattr(error, "text", "") or ""
+        ):
+            return f"may use syntax of Python {major}.{minor}, which is newer than the marker's"
     for kind, words in (
         (ImportError, "needs another version of a package"),
         (NoInput, "calls input()"),
@@ -92,49 +106,51 @@ def _noting(result: dict[str, Any]) -> Iterator[None]:
     try:
         yield
     except BaseException as error:
-        kind, message = type(error).__name__, str(error)[:_LONGEST_MESSAGE]
+        kind, message = type(error).__name__, clean(str(error)[:_LONGEST_MESSAGE])
         if not isinstance(error, CheckFailed | PackageUsed):
             message = f"{kind}: {message}".removesuffix(": ")
         if not result["error"]:
-            result.update(error=kind, message=message)
-        result["obstacles"] += filter(None, [_obstacle(error)])
+            hint = error.hint if isinstance(error, CheckFailed) else ""
+            result.update(error=kind, message=message, hint=hint)
+        if (obstacle := _obstacle(error)) and obstacle not in result["obstacles"]:
+            result["obstacles"].append(obstacle)
 
 
-def _run(step: dict[str, Any], space: Space, as_python: Callable[[str], str]) -> dict[str, Any]:
-    result: dict[str, Any] = {"error": "", "message": "", "records": [], "obstacles": []}
-    is_retry = step["lent"] is not None
-    with _noting(result):
-        space.lend(step["lent"] or ())
-        if step["is_check"]:
-            space.check(step["text"], result["records"])
-        # A line that fails only here, or only compares with the package, must not stop the rest.
-        for statement in [] if step["is_check"] else ast.parse(as_python(step["text"])).body:
-            with _noting(result):
-                exec(compile(ast.Module([statement], []), "<cell>", "exec"), space.names)
-            if is_retry:
-                space.reset()
-    result["changed"] = []
-    with _noting(result):
-        result["changed"] = space.reset()
-    return result
+def _outcomes(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """Yield an empty result when all is ready, and then that of each step."""
+    names, as_python = _interpreter([step["text"] for step in job["steps"]])
+    withhold_package(names)
+    builtins.input = _no_input
+    names.update(job["parameters"])
+    space = Space(names, job["parameters"], job["solutions"])
+    space.lend(job["lent"])
+    # Marking again gives the same marks, even to code that draws without a seed.
+    random.seed(0)
+    np.random.seed(0)  # noqa: NPY002
+    _limit_resources(job["seconds"])
+    # As in Jupyter, an import from __future__ holds for all that follows.
+    compiled: Any = codeop.Compile()
+    yield {}
+    for step in job["steps"]:
+        result: dict[str, Any] = {"error": "", "records": [], "obstacles": []}
+        with _noting(result):
+            if step["is_check"]:
+                space.check(step["text"], result["records"], job["hidden_only"])
+            # A line that fails only here, or only compares with the package, stops no other.
+            for statement in [] if step["is_check"] else ast.parse(as_python(step["text"])).body:
+                with _noting(result):
+                    exec(compiled(ast.Module([statement], []), "<cell>", "exec"), names)
+                space.lend()
+            result["changed"] = space.changed()
+        yield result
 
 
 def main(job_file: Path, results_file: Path) -> None:
     """Run the steps of a job."""
     job = json.loads(job_file.read_text(encoding="utf-8"))
-    names, as_python = _interpreter([step["text"] for step in job["steps"]])
-    withhold_package(names)
-    builtins.input = _no_input
-    space = Space(names, job["parameters"], job["solutions"])
-    space.reset()
-    # Marking again gives the same marks, even to code that draws without a seed.
-    random.seed(0)
-    np.random.seed(0)  # noqa: NPY002
-    _limit_resources(job["seconds"])
     with results_file.open("a", encoding="utf-8", buffering=1) as results:
-        results.write("{}\n")
-        for step in job["steps"]:
-            results.write(json.dumps(_run(step, space, as_python)) + "\n")
+        for result in _outcomes(job):
+            results.write(json.dumps(result) + "\n")
 
 
 if __name__ == "__main__":

@@ -45,7 +45,9 @@ def page(title: str, result: Marked, comments: Mapping[str, str], status: str) -
     total = sum(score.points or 0 for score in scores)
     most = sum(score.question.points for score in scores)
     rest = " so far. This is not final." if status in ("provisional", "review", UNREADABLE) else ""
-    notes = "".join(f"<li>{escape(note)}</li>" for note in result.notes)
+    notes = "".join(
+        f"<li>{escape(note)}</li>" for found in result.findings if (note := found.for_student)
+    )
     about = (notes and f"<ul>{notes}</ul>") + _comment(comments.get(FILE, ""))
     parts = [
         f"<main><h1>{escape(title)}</h1><p>Feedback for <bdi>{escape(who)}</bdi></p>",

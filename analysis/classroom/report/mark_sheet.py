@@ -118,7 +118,7 @@ def updated(entries: Entries, results: Sequence[Marked]) -> Entries:
     """Give all that awaits the teacher an entry, and flag each mark whose answer has changed."""
     fresh = {}
     for result in results:
-        code, restored = result.work.copy.code, result.work.restored
+        code, restored = result.work.copy.code, not result.trouble
         for score in result.scores:
             entry = entries.get((code, score.question.name), Entry())
             waits = score.question.written or score.points is None
@@ -126,7 +126,7 @@ def updated(entries: Entries, results: Sequence[Marked]) -> Entries:
                 continue
             # A mark for a blank answer may rest on what is written somewhere else.
             is_blank = restored and score.points is None and not score.answer.text
-            around = [_fingerprint(restored.elsewhere)] if restored and is_blank else []
+            around = [_fingerprint(result.elsewhere)] if restored and is_blank else []
             unchanged = [""]
             if result.trouble == UNREADABLE:
                 # The mark rests on the files. An older sheet has a blank answer's fingerprint.

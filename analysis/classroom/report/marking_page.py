@@ -74,9 +74,9 @@ def _answer(result: Marked, score: Score) -> str:
         )
     shown = markup.prose(answer) or "<p><em>Nothing is written under this question.</em></p>"
     shown += markup.support(answer, True)
-    if work.restored:
+    if not result.trouble:
         is_blank = not (answer.text or answer.pictures)
-        shown += markup.folded("Written elsewhere", markup.prose(work.restored.elsewhere), is_blank)
+        shown += markup.folded("Written elsewhere", markup.prose(result.elsewhere), is_blank)
         # An answer may say no more than "see the photo".
         shown += markup.folded("Also handed in", _files(work.beside), True)
         programs = [markup.code(s.answer.text) for s in result.scores if not s.question.written]

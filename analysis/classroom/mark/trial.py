@@ -1,0 +1,97 @@
+"""The ways in which one notebook is run: as it was written, and then with help."""
+
+import re
+import symtable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from analysis.classroom import source_cells
+from analysis.classroom.collect.restore import Restored, Step, statements
+from analysis.classroom.mark import runner
+from analysis.classroom.mark.runner import Outcomes, Setting
+from analysis.classroom.source_cells import Notebook, Question, Role, code_of, functions, questions
+from analysis.classroom.variants import Variant
+
+
+class Trial:
+    """One submission on one set of numbers. Each run is a new process."""
+
+    def __init__(self, restored: Restored, source: Notebook, variant: Variant, setting: Setting):
+        self.versions, self.source, self.expected = restored.versions, source, variant.expected
+        self.setting = replace(setting, parameters=variant.parameters)
+        self.checks = {step.name: step for step in restored.steps if step.role is Role.CHECK}
+        self.steps = list(restored.steps)
+        # It is a student's last version that counts, even if it stands below its check.
+        for name, check in self.checks.items():
+            last = max(map(self.steps.index, [check, *self.versions[name]]))
+            self.steps.remove(check)
+            self.steps.insert(last, check)
+        self._runs: dict[tuple[str, ...], Outcomes] = {}
+
+    def functions(self, asked: Iterable[Question]) -> tuple[str, ...]:
+        """List the functions that some questions ask for."""
+        return tuple(name for q in asked if not q.written for name in functions(self.source, q))
+
+    def run(self, slips: Sequence[Question] = ()) -> Outcomes:
+        """Run the notebook from the top, with correct functions in place of the `slips`."""
+        lent = self.functions(slips)
+        if lent not in self._runs:
+            theirs = [step for slip in slips for step in self.versions[slip.name]]
+            left_out = [self.checks[slip.name] for slip in slips if lent]
+            left_out += [step for step in theirs if lent and self.run()[step.name].stopped]
+            steps = [step for step in self.steps if not step.explores and step not in left_out]
+            self._runs[lent] = runner.run(steps, replace(self.setting, lent=lent))
+        return self._runs[lent]
+
+    def _then(self, more: Sequence[Step], setting: Setting) -> list[runner.Outcome]:
+        """Run the notebook but for its checks and what hung, and return the outcomes of `more`."""
+        first = self.run()
+        lacks_a_name = any(outcome.error == "NameError" for outcome in first.values())
+        steps = [step for step in self.steps if step.role is not Role.CHECK]
+        steps = [s for s in steps if (lacks_a_name if s.explores else not first[s.name].stopped)]
+        more = [replace(step, name=f"again {number}") for number, step in enumerate(more)]
+        outcomes = runner.run([*steps, *more], setting)
+        return [outcomes[step.name] for step in more if step.role is Role.CHECK]
+
+    def with_all_help(self, question: Question) -> list[runner.Outcome]:
+        """Check each version of an answer, once the whole notebook has run.
+
+        The parameters, the given code and every earlier function are ours throughout.
+        """
+        given = "\n".join(s.text for s in self.steps if s.role is Role.GIVEN and not s.explores)
+        lent = self.functions(questions(self.source)[: question.number - 1])
+        lent += tuple(re.findall(r"(?m)^(?:def )?(\w+)(?:\(| = )", given))
+        check = self.checks[question.name]
+        steps = [step for version in self.versions[question.name] for step in (version, check)]
+        return self._then(steps, replace(self.setting, lent=(*lent, *self.setting.parameters)))
+
+    def beside_the_solution(self, question: Question) -> list[runner.Outcome]:
+        """Return the hidden values of an answer, and of ours on the student's earlier answers."""
+        ours = Step("", Role.CODE, "", code_of(self.source, question.answer_cell))
+        check = self.checks[question.name]
+        return self._then([check, ours, check], replace(self.setting, hidden_only=True))
+
+    def helpers(self, question: Question) -> set[str]:
+        """Return the student's own functions and variables that an answer is or rests on.
+
+        What a question asks for as a function is left out, since a correct one can be lent.
+        """
+        needs: dict[str, set[str]] = {}
+        for step in self.steps:
+            for text in statements(step.text) or () if step.role in (None, Role.CODE) else ():
+                with suppress(SyntaxError):
+                    table = symtable.symtable(text, "<cell>", "exec")
+                    for symbol in filter(symtable.Symbol.is_assigned, table.get_symbols()):
+                        needs.setdefault(symbol.get_name(), set()).update(_globals_read(table))
+        asked = set(self.functions(questions(self.source)))
+        found, new = set[str](), set(source_cells.wanted_names(self.source, question))
+        while new:
+            found |= new
+            new = {other for name in new for other in needs.get(name, ())} - found - asked
+        return found & needs.keys() - asked
+
+
+def _globals_read(table: symtable.SymbolTable) -> set[str]:
+    read = {s.get_name() for s in table.get_symbols() if s.is_global() and s.is_referenced()}
+    return read.union(*map(_globals_read, table.get_children()))
