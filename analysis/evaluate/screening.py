@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, compress
+from itertools import accumulate, compress, takewhile
 
 from analysis.model import checks
 from analysis.model.design import Move, Outcome, Pool, Runnable, runnable
@@ -61,15 +61,27 @@ class Replay:
     steps: tuple[Step, ...]
 
 
+class _OpenMove:
+    """A move that waits for results. `untested` has the places of the pools that lack one."""
+
+    def __init__(self, move: Move, round_number: int) -> None:
+        self.move, self.round = move, round_number
+        self.untested = deque(range(len(move.pools)))
+        self.results = [False] * len(move.pools)
+
+
 class Screening:
     """Step through a design with real samples: ask for the next pool, then record its result.
+
+    Real tests can err. Before you report anyone, look at `unresolved` and `inferred`.
 
     Parameters
     ----------
     design : Design, RiskPartition or RiskNested
         For at most ten million people.
     results : iterable of bool, optional
-        Results already in hand, in order: a way to resume, or to take back a wrong entry.
+        Results already in hand, in order: a way to resume, or to take back a wrong entry. A Series
+        is refused if its labels are numbered in another order than that of its rows.
 
     Examples
     --------
@@ -79,24 +91,28 @@ class Screening:
     [0, 1, 2]
     >>> for positive in (True, False, False):
     ...     step = bench.record(positive)
-    >>> bench.done, bench.positives
-    (True, [2])
+    >>> bench.done, bench.positives, bench.inferred
+    (True, [2], [2])
     """
 
     def __init__(self, design: Runnable, results: Iterable[bool] = ()) -> None:
         checks.within("population", runnable(design).population, MAX_PEOPLE, "running a design")
-        self._this_round: deque[Move] = deque(design.opening(0))
-        self._next_round: deque[Move] = deque()
-        self._results: list[bool] = []
-        self._round = 1
+        self._open = deque(_OpenMove(move, 1) for move in design.opening(0))
         self._steps: list[Step] = []
-        for positive in checks.in_order("results", results):
+        for positive in checks.in_sequence("results", results):
             self.record(positive)
+
+    def __repr__(self) -> str:
+        state = "finished" if self.done else "under way"
+        return (
+            f"<Screening {state}: tests {len(self._steps):,}, positives {len(self.positives):,}, "
+            f"inferred {len(self.inferred):,}, unresolved {len(self.unresolved):,}>"
+        )
 
     @property
     def done(self) -> bool:
-        """Whether everyone is classified."""
-        return not self._this_round
+        """Whether the design asks for no more tests."""
+        return not self._open
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -108,37 +124,108 @@ class Screening:
         """Who has been flagged so far, in order."""
         return sorted(person for step in self._steps for person in step.flagged)
 
+    @property
+    def inferred(self) -> list[int]:
+        """Those of the `positives` who have had no positive test of their own."""
+        alone = {step.pool[0] for step in self._steps if step.positive and len(step.pool) == 1}
+        return [person for person in self.positives if person not in alone]
+
+    @property
+    def contradictions(self) -> list[Step]:
+        """The positive pools whose parts then all tested negative, so that some test has erred.
+
+        Where one such pool lies inside another, only the inner one is listed.
+
+        Examples
+        --------
+        >>> from analysis import Partition
+        >>> bench = Screening(Partition("D", {4: 1}), [1, 0, 0, 0, 0])
+        >>> [list(step.pool) for step in bench.contradictions]
+        [[0, 1, 2, 3]]
+        >>> bench
+        <Screening finished: tests 5, positives 0, inferred 0, unresolved 4>
+        """
+        cleared = {person for step in self._steps for person in step.cleared}
+        return [step for step in self.unexplained() if cleared.issuperset(step.pool)]
+
+    @property
+    def unresolved(self) -> list[int]:
+        """Everyone in the `contradictions`. The design clears them, but they need a retest."""
+        return sorted({person for step in self.contradictions for person in step.pool})
+
+    def unexplained(self) -> list[Step]:
+        """Return the positive pools that hold no flagged person, and no later positive pool."""
+        flagged = set(self.positives)
+        later_pools: dict[int, list[Pool]] = {}  # by their first member
+        found = []
+        for step in reversed(self._steps):
+            if step.positive and flagged.isdisjoint(step.pool):
+                members = set(step.pool)
+                others = (pool for person in members for pool in later_pools.get(person, ()))
+                if not any(members.issuperset(pool) for pool in others):
+                    found.append(step)
+                later_pools.setdefault(step.pool[0], []).append(step.pool)
+        return found[::-1]
+
     def round_pools(self) -> list[Pool]:
         """Return the pools that can be tested now, in the order in which to record them."""
-        return [pool for move in self._this_round for pool in move.pools][len(self._results) :]
+        this_round = takewhile(lambda waiting: waiting.round == self._open[0].round, self._open)
+        return [waiting.move.pools[place] for waiting in this_round for place in waiting.untested]
 
     def next_pool(self) -> Pool:
         """Return the pool whose result is to be recorded next."""
-        if self.done:
-            raise ValueError("the screening is finished: there is no pool left to test")
-        return self._this_round[0].pools[len(self._results)]
+        first = self._first()
+        return first.move.pools[first.untested[0]]
 
     def record(self, positive: bool) -> Step:
         """Record the result of `next_pool`, and return what it settled."""
         positive = checks.flag("positive", positive)
-        pool, move = self.next_pool(), self._this_round[0]
-        self._results.append(positive)
+        first = self._first()
+        step = self._record(first, positive)
+        if not first.untested:
+            self._open.popleft()
+        return step
+
+    def record_available(self, result_of: Callable[[Pool], bool | None]) -> None:
+        """Record results that come in any order, and go as far as they allow.
+
+        `result_of` is asked once about each pool that can be tested, those that its own answers
+        lead to included. It gives None if there is no result yet, which holds up only the pools
+        that depend on that one.
+        """
+        held: list[_OpenMove] = []
+        while self._open:
+            first = self._open.popleft()
+            for _ in range(len(first.untested)):
+                positive = result_of(first.move.pools[first.untested[0]])
+                if positive is None:
+                    first.untested.rotate(-1)
+                else:
+                    self._record(first, positive)
+            if first.untested:
+                held.append(first)
+        self._open.extend(held)
+
+    def _first(self) -> _OpenMove:
+        if self.done:
+            raise ValueError("the screening is finished: there is no pool left to test")
+        return self._open[0]
+
+    def _record(self, waiting: _OpenMove, positive: bool) -> Step:
+        """Record the result of a move's first untested pool."""
+        move, place = waiting.move, waiting.untested.popleft()
+        waiting.results[place] = positive
         outcome = Outcome()
-        if len(self._results) == len(move.pools):
-            outcome = move.then(self._results)
-            self._results = []
-            self._this_round.popleft()
-            self._next_round.extend(outcome.moves)
-        cleared, flagged = outcome.cleared, outcome.flagged
+        if not waiting.untested:
+            outcome = move.then(waiting.results)
+            self._open.extend(_OpenMove(later, waiting.round + 1) for later in outcome.moves)
+        pool, cleared, flagged = move.pools[place], outcome.cleared, outcome.flagged
         if len(pool) == 1 and positive:
             flagged = sorted({*pool, *flagged})
         elif len(pool) == 1:
             cleared = sorted({*pool, *cleared})
-        step = Step(pool, positive, self._round, move.reason, cleared, flagged)
+        step = Step(pool, positive, waiting.round, move.reason, cleared, flagged)
         self._steps.append(step)
-        if not self._this_round:
-            self._this_round, self._next_round = self._next_round, deque()
-            self._round += 1
         return step
 
 

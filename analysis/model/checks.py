@@ -3,6 +3,7 @@
 Every refusal is a ``ValueError`` that gives the name, the value and what is allowed.
 """
 
+import re
 import reprlib
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Set, ValuesView
@@ -71,6 +72,25 @@ def in_order(name: str, values: Any) -> list[Any]:
         allowed = f"a list, array, Series or range, and not a {type(values).__name__}"
         raise refuse(name, values, allowed + (" of this shape" if hasattr(values, "ndim") else ""))
     return list(values.tolist() if isinstance(values, np.ndarray) else values)
+
+
+def in_sequence(name: str, values: Any) -> list[Any]:
+    """Return items whose order is their meaning. Refuse a Series whose labels give another order.
+
+    That is so if they are numbers that do not rise, or were sorted as text, with 10 before 2.
+    Labels that repeat, as they do when several Series are joined, give no order.
+    """
+    items = in_order(name, values)
+    keys = [str(key) for key in labels(values) or []]
+    are_numbers = all(key.isdecimal() for key in keys)
+    if len(set(keys)) == len(keys) and (are_numbers or keys == sorted(keys)):
+        padded = [re.sub(r"\d+", lambda digits: digits[0].zfill(20), key) for key in keys]
+        if padded != sorted(padded):
+            raise ValueError(
+                f"{name} must be in order, and its labels are not: {reprlib.repr(keys)}. Sort it "
+                "by their numbers, or pass .to_numpy() to have it read from top to bottom"
+            )
+    return items
 
 
 def by_position(name: str, values: Any) -> list[Any]:
