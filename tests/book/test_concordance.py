@@ -10,9 +10,10 @@ from analysis.notebooks.sources import BOOK
 
 #: The parts of the paper, as its source numbers them.
 PARTS = """
-Section 1
+Section 1; Ungar's cut-off
 Section 2; Section 2.1; Equation (1); Equation (2); Result 1; Equation (3)
-Section 2.2; Section 2.2.1; Section 2.2.2; Equation (4); Conjecture for D′; Table 1
+Section 2.2; Section 2.2.1; Samuels's theorem
+Section 2.2.2; Equation (4); Conjecture for D′; Table 1
 Section 2.2.3; Result 2; Conjecture for S; Section 2.2.4
 Section 3; Equation (5); Equation (6); Result 3; Result 4; Result 5; Table 2
 Section 4; Section 4.1; Section 4.2; Equation (7)
