@@ -65,6 +65,8 @@ sphinx:
       printindex: ""
       preamble: |
         \usepackage{adjustbox,array,booktabs,caption,longtable}
+        % Only the chapters number their figures.
+        \captionsetup[figure]{labelformat=empty}
         % Or the lower half of a solution's last code block may hang over the footer.
         \splitmaxdepth=\maxdepth
         % The list goes on under the Bibliography page's own heading.

@@ -33,10 +33,11 @@ def typeset(folder: Path) -> Path:
     process = subprocess.run(
         command, cwd=folder, capture_output=True, encoding="utf-8", errors="replace", check=False
     )
-    # LaTeX leaves out a character that its font lacks, and says so only in its log.
+    # Only its log tells that LaTeX left out a character that the font lacks, or broke a link.
     log = result.with_suffix(".log")
     lines = log.read_text(encoding="utf-8", errors="replace").splitlines() if log.exists() else []
-    errors = [line for line in lines if line.startswith(("!", "Missing character"))]
+    faults = ("!", "Missing character", "LaTeX Warning: Hyper reference")
+    errors = [line for line in lines if line.startswith(faults)]
     if process.returncode or errors:
         cause = errors[0] if errors else process.stderr[-300:]
         raise Failure(f"LaTeX failed: {cause} If a package or font is missing, {_INSTALL}")

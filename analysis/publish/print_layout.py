@@ -12,6 +12,14 @@ def _latex(source: str) -> nodes.raw:
     return nodes.raw("", source, format="latex")
 
 
+def _label_equations(page: addnodes.start_of_file) -> None:
+    """Sphinx writes no label that starts with ``equation-``, so a link to one would be dead."""
+    for formula in list(page.findall(nodes.math_block)):
+        for name in formula["ids"]:
+            label = rf"\phantomsection\label{{\detokenize{{{page['docname']}:{name}}}}}"
+            formula.parent.insert(formula.parent.index(formula), _latex(label))
+
+
 def adjust(app: Sphinx, doctree: nodes.document, _: str) -> None:
     """Free the tables, size the figures, and number only the chapters that the web numbers."""
     if app.builder.format != "latex":
@@ -23,5 +31,6 @@ def adjust(app: Sphinx, doctree: nodes.document, _: str) -> None:
     for image in doctree.findall(nodes.image):
         image["width"] = "64%"
     for page in doctree.findall(addnodes.start_of_file):
+        _label_equations(page)
         numbered = bool(app.env.toc_secnumbers.get(page["docname"]))
         page.insert(0, _latex(r"\clearpage" + (_NUMBERED if numbered else _UNNUMBERED)))

@@ -43,11 +43,16 @@ def _keep_the_papers_numbers(_: Sphinx, doctree: nodes.document) -> None:
             formula["nowrap"] = True
 
 
-def _number_figures_only_in_chapters(_: Sphinx, env: BuildEnvironment) -> list[str]:
-    """Leave out the figure numbers that would run on from one unnumbered page to the next."""
+def _keep_numbers_within_pages(_: Sphinx, env: BuildEnvironment) -> list[str]:
+    """Outside the chapters, give figures no number, and count each page's exercises from 1.
+
+    Sphinx would let both run on from one unnumbered page to the next.
+    """
     for page, numbers in env.toc_fignumbers.items():
         if not env.toc_secnumbers.get(page):
             numbers.pop("figure", None)
+            exercises = enumerate(numbers.get("exercise", ()), 1)
+            numbers["exercise"] = {label: (number,) for number, label in exercises}
     return []
 
 
@@ -56,5 +61,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", _link_to_labels)
     app.connect("doctree-read", _let_search_find_the_papers_parts)
     app.connect("doctree-read", _keep_the_papers_numbers)
-    app.connect("env-get-updated", _number_figures_only_in_chapters, priority=900)
+    app.connect("env-get-updated", _keep_numbers_within_pages, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -18,7 +18,7 @@ from analysis.notebooks.plain import plain_notebook
 from analysis.publish import print_layout, wheels
 
 _TOYS = ("play-data.js", "toys.js", "explorer.js", "rack.js")
-_OUTCOME = re.compile("([+−]{2,})")
+_OUTCOME = re.compile("([+−](?: ?[+−])+)")
 
 
 def _offer_launch(_: Sphinx, config: Config) -> None:

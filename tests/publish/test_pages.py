@@ -18,6 +18,9 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
 PAGES = [TOC["root"], *(chapter["file"] for part in TOC["parts"] for chapter in part["chapters"])]
 
+#: Less margins of 2 cm.
+A4 = {"width": 642, "height": 900}
+
 INSPECT = """async () => {
   await window.MathJax?.startup?.promise;
   document.querySelectorAll("details").forEach((fold) => (fold.open = true));
@@ -61,17 +64,11 @@ def test_every_page(visit, addresses, source):
             widths = page.eval_on_selector_all("figure img", "all => all.map((i) => i.width)")
             assert min(widths, default=PHONE) >= PHONE, name
         assert tables_that_scroll(page) == [], name
+        page.emulate_media(media="print")
+        page.set_viewport_size(A4)
+        assert tables_that_scroll(page) == [], name
+        page.emulate_media(media="screen")
         page.set_viewport_size(SIZES["phone"])
-
-
-def test_the_papers_tables_fit_on_a4(visit, addresses):
-    page = visit(addresses["file"])
-    page.goto(f"{addresses['file']}/book/at_a_glance.html")
-    page.emulate_media(media="print")
-    # A4, less margins of 2 cm.
-    page.set_viewport_size({"width": 642, "height": 900})
-    assert page.locator("div.data-table").count() == 3
-    assert tables_that_scroll(page) == []
 
 
 def test_on_a_phone_a_choice_closes_the_contents_and_an_outcome_stays_whole(visit, addresses):
@@ -84,11 +81,12 @@ def test_on_a_phone_a_choice_closes_the_contents_and_an_outcome_stays_whole(visi
     expect(page.locator(".outcome").first).to_have_css("white-space", "nowrap")
 
 
-def test_only_the_chapters_number_their_figures(site):
+def test_no_number_runs_on_from_one_page_to_the_next(site):
     def numbers(page):
         soup = BeautifulSoup((site / "book" / page).read_text(encoding="utf-8"), "html.parser")
         return [tag.text.strip() for tag in soup.select("figcaption .caption-number")]
 
+    assert "Exercise 1 " in (site / "book" / "coding.html").read_text(encoding="utf-8")
     assert numbers("index.html") == numbers("play.html") == []
     assert numbers("learning.html")[:2] == ["Fig. 13.1", "Fig. 13.2"]
 
