@@ -36,6 +36,7 @@ def _edition(chapter: str) -> str:
     for path in [
         *sorted(PACKAGE.rglob("*.py")),
         *sorted(PACKAGE.glob("paper/*.csv")),
+        *sorted(PACKAGE.glob("notebooks/templates/*")),
         chapters.notebook_path(chapter),
     ]:
         digest.update(path.read_bytes())
@@ -98,7 +99,8 @@ def _run(chapter: str, parameters: Mapping[str, Any], folder: Path) -> Path:
     _move_hidden_warnings(chapter, executed)
     executed.metadata.papermill.input_path = f"{chapter}.ipynb"
     notebook, title = plain_notebook(executed), chapters.describe(chapter).title
-    title += f": {parameters['label']}" if parameters.get("label") else ""
+    if parameters.get("label"):
+        title += f": {parameters['label']}"
     with outputs.publishing(folder, page) as built:
         outputs.write_whole(built / f"{chapter}.ipynb", nbformat.writes(notebook))  # type: ignore[no-untyped-call]
         outputs.write_whole(
@@ -158,17 +160,14 @@ def run_rows(chapter: str, lines: Sequence[cases.Line], folder: Path) -> list[di
     folder.mkdir(parents=True, exist_ok=True)
     # An earlier summary must not outlive an interrupted run and pass for this one's.
     (folder / SUMMARY).unlink(missing_ok=True)
-    places = {
-        line.number: folder
-        / folder_name(
-            chapter, line.values, line.values.get("label") or next(iter(line.others.values()), "")
-        )
-        for line in lines
-        if not line.error
-    }
-    status = _run_missing(
-        chapter, {places[line.number]: line.values for line in lines if not line.error}
-    )
+    places, jobs = {}, {}
+    for line in lines:
+        if not line.error:
+            first_other_cell = next(iter(line.others.values()), "")
+            name = folder_name(chapter, line.values, line.values.get("label") or first_other_cell)
+            places[line.number] = folder / name
+            jobs[folder / name] = line.values
+    status = _run_missing(chapter, jobs)
     names = [
         name for name in chapters.CHAPTERS[chapter] if any(name in line.values for line in lines)
     ]
@@ -183,19 +182,9 @@ def run_rows(chapter: str, lines: Sequence[cases.Line], folder: Path) -> list[di
             own["sensitivity"] = Assay(line.values["sensitivity"]).written
         own |= {name: results[place].get(name) if place else None for name in figures}
         page = f"{place.name}/{chapter}.html" if place and not error else ""
-        rows.append(
-            cases.beside(
-                own
-                | {
-                    "row": line.number,
-                    "status": state,
-                    "page": page,
-                    "error": error,
-                    "caution": line.caution,
-                },
-                line.others,
-            )
-        )
+        own |= {"row": line.number, "status": state, "page": page}
+        own |= {"error": error, "caution": line.caution}
+        rows.append(cases.beside(own, line.others))
     with outputs.publishing(folder, SUMMARY) as built:
         write_csv(built / SUMMARY, as_typed(rows))
     return rows
