@@ -28,8 +28,14 @@ def percent(share: float, digits: int = 3) -> str:
     >>> percent(0.025), percent(1), percent(1e-8), percent(0.6789, 2)
     ('2.5%', '100%', '0.000001%', '68%')
     """
-    rounded = float(f"{100 * share:.{digits}g}") + 0.0
+    rounded = float(f"{100 * share:z.{digits}g}")  # The z drops the sign of a negative zero.
     return f"{rounded:.12f}".rstrip("0").rstrip(".") + "%"
+
+
+def prevalence_or_bound(prevalence: float, is_bound: bool) -> str:
+    """Write a prevalence as ``2%``, or a bound on it as ``at most 2%``."""
+    written = percent(prevalence, 6)
+    return f"at most {written}" if is_bound else written
 
 
 def counted(number: int, one: str, many: str | None = None) -> str:
@@ -40,7 +46,9 @@ def counted(number: int, one: str, many: str | None = None) -> str:
     >>> counted(1, "test"), counted(1200, "person", "people")
     ('1 test', '1,200 people')
     """
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
+    if number == 1:
+        return f"{number:,} {one}"
+    return f"{number:,} {many or one + 's'}"
 
 
 def people(number: int) -> str:

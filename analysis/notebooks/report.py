@@ -7,9 +7,10 @@ import pandas as pd
 
 from analysis.display import advice, notebook_output, plans
 from analysis.display.cards import bench_cards
-from analysis.display.words import label, people, percent
+from analysis.display.words import label, people, percent, prevalence_or_bound
 from analysis.evaluate.accuracy import operating_characteristics
 from analysis.model.checks import MAX_POPULATION
+from analysis.model.design import Design
 from analysis.notebooks import chapters
 from analysis.planning.case import Case
 from analysis.planning.families import FAMILIES
@@ -52,7 +53,7 @@ class Report:
         rows = {
             "Name": self._label or "not given",
             "People": f"{case.population:,}",
-            "Prevalence": "at most " * case.is_bound + percent(case.prevalence, 6),
+            "Prevalence": prevalence_or_bound(case.prevalence, case.is_bound),
             "Largest pool": "no limit" if case.cap == MAX_POPULATION else f"{case.cap:,}",
             "Sensitivity of one test": plans.sensitivity(case),
             "Specificity of one test": percent(case.specificity, 6),
@@ -81,21 +82,23 @@ class Report:
         """Show what each design costs if the prevalence is half or double."""
         notebook_output.show(plans.wrong_guess_table(self._case, self._options))
 
-    def _card(self, name: str, design: Any) -> bench_cards.Card:
+    def _card(self, name: str, design: Design) -> bench_cards.Card:
         case = self._case
         options = {"is_bound": case.is_bound, "perfect": case.assay.perfect}
         card = bench_cards.card(name, design, case.prevalence, site=self._label, **options)
         return card if case.prevalence else replace(card, preface=_ZERO)
 
-    def _nested_card(self, whole_batch: Any) -> bench_cards.Card:
+    def _nested_card(self, whole_batch: Design | None) -> bench_cards.Card:
         """Return R1's card, for the longest row of samples whose tables fit on it."""
         case, family = self._case, FAMILIES["R1"]
-        if case.has_floor:
+        if case.has_floor and whole_batch is not None:
             case = replace(case, max_pool=whole_batch.largest_pool)
         row = min(case.population, bench_cards.MAX_ROW)
         while True:
             design = family.build(replace(case, population=row))
-            if len((card := self._card("R1", design)).pieces()) <= _PIECES:
+            assert design is not None, "R1 fits a row if it fits the whole batch"
+            card = self._card("R1", design)
+            if len(card.pieces()) <= _PIECES:
                 break
             row = row * 4 // 5
         if row == case.population:
@@ -130,9 +133,12 @@ class Report:
                 note = next(option.note for option in self._options if option.procedure == name)
                 notebook_output.say(f"There is no card for {label(name)}. {note}")
         way = None if pays else way_out(case)
+        if way is None:
+            return
+        eased, option = way
         # A design made for the bound itself breaks none of the laboratory's limits.
-        if way and way[0] == replace(case, is_bound=False):
-            card = self._card(way[1].procedure, way[1].design)
+        if option.design and eased == replace(case, is_bound=False):
+            card = self._card(option.procedure, option.design)
             tables = [replace(table, name=f"{table.name}_for_bound") for table in card.tables]
             preface = "These pools are made for the bound itself, and still pay there."
             notebook_output.show(replace(card, tables=tables, preface=preface))

@@ -3,12 +3,19 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from html import escape
-from typing import Any
+from typing import Any, TypeVar
 
-from analysis import Nested, Partition, Screening
+from analysis import Blocks, Hierarchy, Nested, Partition, Screening, SquareArray
 from analysis.display.cards import card_steps, card_tables
 from analysis.display.exhibit import Exhibit
-from analysis.display.words import FULL_NAMES, counted, label, latex_text, numbered, percent
+from analysis.display.words import (
+    FULL_NAMES,
+    counted,
+    label,
+    latex_text,
+    numbered,
+    prevalence_or_bound,
+)
 from analysis.model.design import Design
 
 _EXAMPLE_TESTS = 12
@@ -21,6 +28,7 @@ _RECORD_LINES, _RECORD_COLUMNS = 7, 3
 _BLANKS = ("Date", "Operator", "Samples reported positive")
 
 Contents = tuple[list[str], list[Exhibit]]
+Kind = TypeVar("Kind", bound=Design)
 
 
 @dataclass(frozen=True)
@@ -41,28 +49,33 @@ class Card:
             replace(
                 table,
                 frame=table.frame.iloc[start : start + _PIECE],
-                caption=table.caption + ", cont." * bool(start),
+                caption=f"{table.caption}, cont." if start else table.caption,
             )
             for table in self.tables
             for start in range(0, len(table.frame), _PIECE)
         ]
 
     def _html(self) -> str:
+        """Build the card without a template, since the light package may have no Jinja."""
         head = "".join(f"<th>{title}</th>" for title in _RECORD) * _RECORD_COLUMNS
-        lines = f"<tr>{'<td></td>' * len(_RECORD) * _RECORD_COLUMNS}</tr>" * _RECORD_LINES
+        empty_cells = "<td></td>" * (len(_RECORD) * _RECORD_COLUMNS)
+        lines = f"<tr>{empty_cells}</tr>" * _RECORD_LINES
+        warning = f'<p class="card-warning">{escape(self.warning)}</p>' if self.warning else ""
+        preface = f"<p>{escape(self.preface)}</p>" if self.preface else ""
+        steps = "".join(f"<li>{escape(step)}</li>" for step in self.steps)
+        tables = "".join(piece.html() for piece in self.pieces())
+        blanks = "".join(f"<span>{text}:</span>" for text in _BLANKS)
         return (
             '<div class="bench-card tex2jax_ignore mathjax_ignore">'
             f'<p class="card-name">{escape(self.title)}</p>'
             f'<p class="card-site">Site: <bdi>{escape(self.site)}</bdi></p>'
-            + (f'<p class="card-warning">{escape(self.warning)}</p>' if self.warning else "")
-            + (f"<p>{escape(self.preface)}</p>" if self.preface else "")
-            + f"<ol>{''.join(f'<li>{escape(step)}</li>' for step in self.steps)}</ol>"
-            + f'<div class="card-tables">{"".join(piece.html() for piece in self.pieces())}</div>'
-            + f"<p>{escape(self.example)}</p>"
-            + '<div class="card-record"><p>Results (go on overleaf if you need to)</p>'
-            + f"<table><thead><tr>{head}</tr></thead><tbody>{lines}</tbody></table>"
-            + f'<p class="card-blanks">{"".join(f"<span>{text}:</span>" for text in _BLANKS)}</p>'
-            + "</div></div>"
+            f"{warning}{preface}<ol>{steps}</ol>"
+            f'<div class="card-tables">{tables}</div>'
+            f"<p>{escape(self.example)}</p>"
+            '<div class="card-record"><p>Results (go on overleaf if you need to)</p>'
+            f"<table><thead><tr>{head}</tr></thead><tbody>{lines}</tbody></table>"
+            f'<p class="card-blanks">{blanks}</p>'
+            "</div></div>"
         )
 
     def _latex(self) -> str:
@@ -100,72 +113,86 @@ class Card:
         return forms, {"tables": [table.stored() for table in self.tables]}
 
 
-def _fixed_size(file: str, design: Partition) -> Contents:
-    steps = card_steps.MODIFIED_DORFMAN if design.infers else card_steps.DORFMAN
-    if design.procedure == "S":
-        steps = card_steps.sterrett(design.infers)
-    tables = [card_tables.layout(file, card_tables.groups(design.groups.items()))]
-    return (steps if design.largest_pool > 1 else card_steps.INDIVIDUAL), tables
+def _as(kind: type[Kind], design: Design) -> Kind:
+    """Return a design as the class that a card is written for, or refuse another."""
+    if not isinstance(design, kind):
+        raise TypeError(f"this card is for a {kind.__name__}; got a {type(design).__name__}")
+    return design
 
 
-def _nested(_: str, design: Nested) -> Contents:
+def _blocks_of(kind: type[Kind], design: Design) -> list[tuple[Kind, int]]:
+    """Return the parts that run side by side, each with its number of copies."""
+    return [(_as(kind, part), copies) for part, copies in _as(Blocks, design).blocks]
+
+
+def _layout(file: str, blocks: Sequence[tuple[Design, int]]) -> Exhibit:
+    sizes = [(part.population, copies) for part, copies in blocks]
+    return card_tables.layout(file, card_tables.groups(sizes))
+
+
+def _fixed_size(file: str, design: Design) -> Contents:
+    partition = _as(Partition, design)
+    if partition.largest_pool <= 1:
+        steps = card_steps.INDIVIDUAL
+    elif partition.procedure == "S":
+        steps = card_steps.sterrett(partition.infers)
+    elif partition.infers:
+        steps = card_steps.MODIFIED_DORFMAN
+    else:
+        steps = card_steps.DORFMAN
+    return steps, [_layout(file, partition.parts())]
+
+
+def _nested(_: str, design: Design) -> Contents:
     steps = card_steps.nested(design.infers) if design.sequential else card_steps.INDIVIDUAL
-    return steps, card_tables.policy(design)
+    return steps, card_tables.policy(_as(Nested, design))
 
 
-def _rows(file: str, design: Any) -> tuple[Any, list[str], list[Exhibit]]:
-    """Return the design for the longest row, and how to cut the batch if it has several rows."""
-    if design.first_block() is design:
-        return design, [], []
-    rows = [(part.population, copies) for part, copies in design.blocks]
-    layout = card_tables.layout(file, card_tables.groups(rows))
-    return (
-        max((part for part, _ in design.blocks), key=lambda part: part.population),
-        [card_steps.ROWS],
-        [layout],
-    )
+def _nested_in_parts(file: str, design: Design) -> Contents:
+    rows = _blocks_of(Nested, design)
+    longest = max((row for row, _ in rows), key=lambda row: row.population)
+    first, *later = card_steps.nested(longest.infers)
+    # The steps refer to one another by number, so cutting the batch cannot be a step of its own.
+    steps = [f"{card_steps.ROWS} {first}", *later]
+    return steps, [_layout(file, rows), *card_tables.policy(longest, file)]
 
 
-def _nested_in_parts(file: str, design: Any) -> Contents:
-    longest, cut, layout = _rows(file, design)
-    steps = card_steps.nested(longest.infers)
-    tables = card_tables.policy(longest, file)
-    # The steps refer to one another by number.
-    return [" ".join([*cut, steps[0]]), *steps[1:]], [*layout, *tables]
+def _learning(file: str, design: Design) -> Contents:
+    if not isinstance(design, Blocks):
+        return card_steps.learning({design.population: repr(design)}, design.infers), []
+    calls = {row.population: repr(row) for row, _ in design.blocks}
+    steps = [card_steps.ROWS, *card_steps.learning(calls, design.infers)]
+    return steps, [_layout(file, design.blocks)]
 
 
-def _learning(file: str, design: Any) -> Contents:
-    _, cut, layout = _rows(file, design)
-    parts = [part for part, _ in design.blocks] if cut else [design]
-    calls = {part.population: repr(part) for part in parts}
-    return [*cut, *card_steps.learning(calls, design.infers)], layout
-
-
-def _hierarchies(file: str, design: Any) -> Contents:
-    sizes = card_tables.groups((pool.population, copies) for pool, copies in design.blocks)
-    splits = card_tables.splits(file, [pool for pool, _ in design.blocks])
+def _hierarchies(file: str, design: Design) -> Contents:
+    pools = _blocks_of(Hierarchy, design)
+    splits = card_tables.splits(file, [pool for pool, _ in pools])
     steps = card_steps.HIERARCHY if splits else card_steps.INDIVIDUAL
-    return steps, [card_tables.layout(file, sizes), *splits]
+    return steps, [_layout(file, pools), *splits]
 
 
-def deep_hierarchy(file: str, design: Any) -> Contents:
+def deep_hierarchy(file: str, design: Design) -> Contents:
     """Return the steps and tables for trees of any depth, whose parts need not be equal."""
-    sizes = card_tables.groups((pool.population, copies) for pool, copies in design.blocks)
-    splits = card_tables.splits_by_round(file, [pool for pool, _ in design.blocks])
+    pools = _blocks_of(Hierarchy, design)
+    splits = card_tables.splits_by_round(file, [pool for pool, _ in pools])
     steps = card_steps.DEEP_HIERARCHY if splits else card_steps.INDIVIDUAL
-    return steps, [card_tables.layout(file, sizes), *splits]
+    return steps, [_layout(file, pools), *splits]
 
 
-def _arrays(file: str, design: Any) -> Contents:
-    (array, copies), *rest = design.blocks
+def _arrays(file: str, design: Design) -> Contents:
+    (first, copies), *rest = _as(Blocks, design).blocks
+    array = _as(SquareArray, first)
     make = f"{counted(copies, 'array')} of {array.side} by {array.side}"
-    leftovers = card_tables.groups(pair for part, _ in rest for pair in part.groups.items())
-    table = card_tables.layout(file, [(copies * array.population, make), *leftovers])
+    rows = [(copies * array.population, make)]
+    for leftovers, _ in rest:
+        rows += card_tables.groups(_as(Partition, leftovers).groups.items())
+    table = card_tables.layout(file, rows)
     return card_steps.array(array.master_pool, bool(rest)), [table]
 
 
 #: The steps and tables for each of `plan`'s families, from a file name and the design.
-CONTENTS: dict[str, Callable[[str, Any], Contents]] = {
+CONTENTS: dict[str, Callable[[str, Design], Contents]] = {
     **dict.fromkeys(("D", "D'", "S", "individual"), _fixed_size),
     "R1": _nested,
     "R1 in parts": _nested_in_parts,
@@ -187,9 +214,8 @@ def _example(design: Design) -> str:
         f"{numbered(step.pool)}\u00a0({'+' if step.positive else '−'})" for step in bench.steps
     ]
     ending = "." if bench.done else "; and so on."
-    scope = (
-        "" if block is design else f"of the first {block.population:,} " * (block.population > 1)
-    )
+    is_one_of_several = block is not design and block.population > 1
+    scope = f"of the first {block.population:,} " if is_one_of_several else ""
     case = f"if {scope}only sample {positive + 1} is positive"
     return f"Example: {case}, you test {'; '.join(tests)}{ending}"
 
@@ -205,11 +231,10 @@ def card(
 ) -> Card:
     """Return the card for a family's design. Unless the test is `perfect`, inference is flagged."""
     full = FULL_NAMES.get(name, name)
-    steps, tables = CONTENTS[name](
-        "card_" + "_".join(full.lower().replace("-", " ").split()), design
-    )
+    file = "card_" + "_".join(full.lower().replace("-", " ").split())
+    steps, tables = CONTENTS[name](file, design)
     title = f"{label(name)} ({full})" if name in FULL_NAMES else name[0].upper() + name[1:]
     title += f" for {counted(design.population, 'sample')}, "
-    title += f"at a prevalence of {'at most ' * is_bound}{percent(prevalence, 6)}"
+    title += f"at a prevalence of {prevalence_or_bound(prevalence, is_bound)}"
     warning = card_steps.WARNING if design.infers and not perfect else ""
     return Card(title, site, warning, steps, tables, _example(design))

@@ -93,11 +93,12 @@ def nested(infers: bool) -> list[str]:
 
 def learning(calls: Mapping[int, str], infers: bool) -> list[str]:
     """Return the steps of a design that learns, given the call that builds it for each size."""
-    build = "; or ".join(
-        f"design = analysis.{call}" + f" for a group of {size:,}" * (len(calls) > 1)
-        for size, call in calls.items()
-    )
-    last = "It may report a last suspect positive with no test. " * infers
+    choices = []
+    for size, call in calls.items():
+        which = f" for a group of {size:,}" if len(calls) > 1 else ""
+        choices.append(f"design = analysis.{call}{which}")
+    build = "; or ".join(choices)
+    last = "It may report a last suspect positive with no test. " if infers else ""
     return [
         "This design's pools depend on all the results so far, which no one page can list, so run "
         "it with Python at hand. Stand the samples in a row, and number them from 0.",
@@ -111,17 +112,22 @@ def learning(calls: Mapping[int, str], infers: bool) -> list[str]:
 
 def array(master_pool: bool, leftovers: bool) -> list[str]:
     """Return the steps of square arrays."""
-    master = "Test each array as one pool. If it is negative, report all its samples negative."
-    rest = (
-        "Test each group that is left over as one pool. If it is negative, report its samples "
-        "negative. If it is positive and holds several, test each alone. Report single results."
-    )
-    return [
-        "Lay the samples out in the arrays in the table, in order, filling each row by row.",
-        *[master] * master_pool,
-        f"In each {'positive ' * master_pool}array, test every row as a pool, and every column.",
+    steps = ["Lay the samples out in the arrays in the table, in order, filling each row by row."]
+    if master_pool:
+        steps += [
+            "Test each array as one pool. If it is negative, report all its samples negative.",
+            "In each positive array, test every row as a pool, and every column.",
+        ]
+    else:
+        steps.append("In each array, test every row as a pool, and every column.")
+    steps += [
         "Test alone each sample whose row and column are both positive, and report its result. If "
         "only rows are positive, or only columns, test alone every sample in them.",
         "Report every other sample in the array negative.",
-        *[rest] * leftovers,
     ]
+    if leftovers:
+        steps.append(
+            "Test each group that is left over as one pool. If it is negative, report its samples "
+            "negative. If it is positive and holds several, test each alone. Report single results."
+        )
+    return steps

@@ -120,6 +120,7 @@ def splits_by_round(name: str, pools: Sequence[Hierarchy]) -> list[Exhibit]:
     """
     rows = []
     for size, places in sorted(_places(pools).items(), reverse=True):
+        # Take the shortest wording under which no two different splits get the same name.
         for wording in ("{0}", "{0} in round {1}", "{0} in round {1}, group of {2}"):
             lines = {(wording.format(size, *where), parts) for *where, parts in places}
             if len(dict(lines)) == len(lines):

@@ -8,6 +8,7 @@ import pytest
 import analysis  # noqa: F401 (a card's code uses it)
 from analysis import replay
 from analysis.display.cards.bench_cards import CONTENTS, card, deep_hierarchy
+from analysis.display.style import LOOKS
 from analysis.model.side_by_side import Blocks
 from analysis.planning import Case, compare_designs
 from analysis.planning.best import best_design
@@ -101,8 +102,14 @@ def test_the_example_on_a_card():
     )
 
 
-def test_every_family_has_a_card():
+def test_every_family_has_a_card_and_a_look():
     assert set(CONTENTS) == set(FAMILIES)
+    assert set(LOOKS) >= set(FAMILIES)
+
+
+def test_a_card_refuses_a_design_of_another_family():
+    with pytest.raises(TypeError, match="this card is for a Nested; got a Partition"):
+        card("R1", best_design("S", 7, 0.05), 0.05)
 
 
 def blocks(table):
