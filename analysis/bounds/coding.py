@@ -34,7 +34,7 @@ def entropy_bound(population: int, prevalence: ArrayLike) -> Any:
 
     See Also
     --------
-    huffman_bound : A bound that is at least as high, and less than one test higher.
+    huffman_bound : A bound that is at least as high, and at most one test higher.
 
     Examples
     --------
@@ -54,6 +54,10 @@ def huffman_code(weights: ArrayLike) -> list[str]:
     """Return a shortest prefix code, one word of 0s and 1s for each probability in `weights`.
 
     At each fork, 0 leads to the side that holds the earliest of the outcomes.
+
+    References
+    ----------
+    Huffman (1952), *Proceedings of the I.R.E.* 40, 1098–1101, cited through the paper.
 
     Examples
     --------

@@ -1,7 +1,11 @@
 """The best of all procedures, nested or not, by exhaustive search over states of knowledge.
 
-An outcome is a bit mask of who is positive. A state of knowledge is the set of outcomes that
-the results so far allow, held as a bit mask over outcomes. Five people have 8,666 such states;
+An *outcome* says who is positive. It is stored as an integer, whose bit i is set if person i is
+positive; a pool is stored in the same way. A *state* of knowledge is the set of outcomes that the
+results so far allow. It is an integer too, whose bit k is set if outcome k is still possible.
+
+A test splits a state into the outcomes under which the pool is negative, and the rest. The search
+tries every pool in every state, until one outcome is left. Five people have 8,666 such states, and
 six have millions.
 """
 
@@ -27,6 +31,12 @@ def _members(mask: int) -> list[int]:
     return [index for index in range(mask.bit_length()) if mask >> index & 1]
 
 
+def _nothing_known(n: int) -> int:
+    """Return the state in which all the outcomes for n people are possible."""
+    outcomes = 1 << n
+    return (1 << outcomes) - 1
+
+
 def _chances(n: int, p: float) -> list[float]:
     return [p ** mask.bit_count() * (1 - p) ** (n - mask.bit_count()) for mask in range(2**n)]
 
@@ -48,17 +58,20 @@ def _search(n: int, p: float, limit: int) -> dict[int, int]:
 
     @cache
     def cost(state: int) -> float:
+        """Return the chance of reaching a state, times the fewest tests expected from there."""
         if state.bit_count() == 1:
             return 0.0
         best = np.inf
         for pool, negative in splits:
-            if 0 != state & negative != state:
-                total = cost(state & negative) + cost(state & ~negative)
+            if_negative, if_positive = state & negative, state & ~negative
+            # A pool whose result is already certain tells nothing.
+            if if_negative and if_positive:
+                total = cost(if_negative) + cost(if_positive)
                 if total < best * (1 - 1e-15):
                     best, choice[state] = total, pool
         return best + sum(chances[outcome] for outcome in _members(state))
 
-    cost(2**2**n - 1)
+    cost(_nothing_known(n))
     return choice
 
 
@@ -83,7 +96,7 @@ class Unrestricted(Design):
                 return 0
             return max(self._choice[state].bit_count(), *map(largest, self._split(state)))
 
-        return largest(2**2**self._population - 1)
+        return largest(_nothing_known(self._population))
 
     @property
     def sequential(self) -> bool:
@@ -123,7 +136,8 @@ class Unrestricted(Design):
             return []
 
         def then(results: Sequence[bool]) -> Outcome:
-            after = self._split(state)[results[0]]
+            if_negative, if_positive = self._split(state)
+            after = if_positive if results[0] else if_negative
             cleared, flagged = (
                 sorted(first + i for i in self._known(after, status) - self._known(state, status))
                 for status in (0, 1)
@@ -135,7 +149,7 @@ class Unrestricted(Design):
         return [Move([pool], reason, then)]
 
     def opening(self, first: int) -> Sequence[Move]:
-        return self._moves(2**2**self._population - 1, first)
+        return self._moves(_nothing_known(self._population), first)
 
     def _endings(self, p: float, assay: Assay, visit: Callable[[int, int, Floats], None]) -> None:
         """Call ``visit(verdict, tests, chance of each true outcome)`` at every leaf."""
@@ -145,13 +159,13 @@ class Unrestricted(Design):
             if state not in self._choice:
                 visit(state.bit_length() - 1, tests, chances)
                 return
-            holds = outcomes & self._choice[state] > 0
+            holds = (outcomes & self._choice[state]) > 0
             detected = assay.detects(self._choice[state].bit_count())
             positive = np.where(holds, detected, 1 - assay.specificity)
             for after, chance in zip(self._split(state), (1 - positive, positive), strict=True):
                 descend(after, tests + 1, chances * chance)
 
-        descend(2**outcomes.size - 1, 0, np.array(_chances(self._population, p)))
+        descend(_nothing_known(self._population), 0, np.array(_chances(self._population, p)))
 
     def tally(self, p: float, assay: Assay) -> Tally:
         totals, outcomes = np.zeros(3), np.arange(2**self._population)

@@ -128,7 +128,10 @@ def _plan_cases(lines: list[cases.Line], options: argparse.Namespace) -> None:
         from tqdm import tqdm
 
         progress = tqdm(lines, "planning", unit="row", disable=None)
-    planned = [(line, case := Case.of(line.values), compare(case)) for line in progress]
+    planned = []
+    for line in progress:
+        case = Case.of(line.values)
+        planned.append((line, case, compare(case)))
     if options.format != "table":
         rows = (
             cases.beside(record | {"note": f"{line.caution} {record['note']}".strip()}, line.others)
@@ -155,7 +158,9 @@ def _sample_sheet(
     given: dict[str, Any], options: argparse.Namespace, reading: Reading, allowed: Sequence[str]
 ) -> tuple[list[cases.Line], list[str]]:
     """Read the file of --risks or --samples, with which only the `allowed` options go."""
-    unused = [name for name in given if name not in allowed] + ["all_designs"] * options.all_designs
+    unused = [name for name in given if name not in allowed]
+    if options.all_designs:
+        unused.append("all_designs")
     if unused:
         raise ValueError(
             f"{_flag(unused[0])} does not go with --{'risks' if options.risks else 'samples'}"
@@ -163,9 +168,12 @@ def _sample_sheet(
     path = options.risks or options.samples
     lines, notices = cases.read_samples(path, reading, with_risks=bool(options.risks))
     usual = {name: text for name, text in _USUAL.items() if name in allowed and name not in given}
-    usual |= {} if options.procedure else {"procedure": "D"}
+    if not options.procedure:
+        usual["procedure"] = "D"
+    if not usual:
+        return lines, list(notices)
     taken = "; ".join(f"{name} = {text}" for name, text in usual.items())
-    return lines, [*notices, *[f"Not given, so taken as: {taken}"] * bool(usual)]
+    return lines, [*notices, f"Not given, so taken as: {taken}"]
 
 
 def _print_pools(
@@ -219,7 +227,8 @@ def _plan_samples(given: dict[str, Any], options: argparse.Namespace, reading: R
     shared.tell(notices)
     table = plans.table(case, listed)
     words = [table.caption, "", table.text(), "", advice.pools_listed(chosen)]
-    words += [mine.note] if mine.note and case.prevalence else []
+    if mine.note and case.prevalence > 0:
+        words.append(mine.note)
     words += advice.remarks(case, listed)
     pools = samples.first_pools(mine.design)
     _print_pools(lines, samples.places(chosen, pools), words, options.format)
@@ -229,8 +238,11 @@ def execute(options: argparse.Namespace) -> int:
     """Print the plan."""
     given = _given(options)
     reading = shared.reading(options, options.file or options.risks or options.samples)
-    if options.risks or options.samples:
-        (_plan_risks if options.risks else _plan_samples)(given, options, reading)
+    if options.risks:
+        _plan_risks(given, options, reading)
+        return 0
+    if options.samples:
+        _plan_samples(given, options, reading)
         return 0
     if options.procedure:
         raise ValueError(

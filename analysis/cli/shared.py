@@ -95,4 +95,5 @@ def print_frame(frame: "pd.DataFrame", form: str, formats: "Formats" = "g") -> N
         print(json_text(frame), end="")
     else:
         # Excel reads UTF-8 only after this mark. A program at the end of a pipe does not get it.
-        print("\ufeff" * _starts_a_file() + csv_text(frame), end="")
+        mark = "\ufeff" if _starts_a_file() else ""
+        print(mark + csv_text(frame), end="")

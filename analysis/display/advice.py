@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from math import ceil
-from typing import Any
 
 from analysis.bounds.coding import entropy_bound
 from analysis.display.words import counted, label, listed, people, percent
 from analysis.fixed_size.costs import FIXED_SIZE
 from analysis.model.assay import Assay
 from analysis.model.checks import sure
+from analysis.model.design import Design
+from analysis.nested.learning.minimax import MinimaxNested
 from analysis.planning.case import Case
 from analysis.planning.families import MINIMAX_PART
 from analysis.planning.options import NO_POSITIVES, Option, cheapest, way_out
@@ -62,7 +63,12 @@ def _dilution(assay: Assay) -> list[str]:
                 "CAUTION: the table has no entry for a single sample, so a test of one sample is "
                 f"given the sensitivity of a pool of {table.sizes[0]:,}."
             )
-        if rises := [f"{a[0]:,} to {b[0]:,}" for a, b in pairwise(table.items()) if b[1] > a[1]]:
+        rises = [
+            f"{smaller:,} to {larger:,}"
+            for smaller, larger in pairwise(table.sizes)
+            if table(larger) > table(smaller)
+        ]
+        if rises:
             lines.append(
                 f"CAUTION: the sensitivity rises from a pool of {listed(rises)}. It is used as "
                 "given, but dilution would make it fall."
@@ -119,7 +125,9 @@ def verdict(case: Case, options: Sequence[Option]) -> str:
     """Say which design is cheapest and what it finds, or why none pays."""
     best = cheapest(list(options))
     if not best.pays:
-        return (_below_floor(case, options) if case.has_floor else None) or _nothing_pays(case)
+        if case.has_floor and (cause := _below_floor(case, options)):
+            return cause
+        return _nothing_pays(case)
     name = label(best.procedure)
     start = f"Fewest tests: {name}, with {best.expected_tests:,.2f} on average"
     saving = f"That saves {best.saving:.1%} over individual testing"
@@ -151,10 +159,10 @@ def _inference(names: Sequence[str]) -> list[str]:
 
 def _floor(case: Case, options: Sequence[Option]) -> list[str]:
     """Say over what the designs that meet a floor on detection were sought."""
+    if case.min_sensitivity is None:
+        return []
     if not case.has_floor:
-        return ["The test misses no positive, so every design meets the floor."] * (
-            case.min_sensitivity is not None
-        )
+        return ["The test misses no positive, so every design meets the floor."]
     searches: dict[str, list[str]] = {}
     for option in options:
         if option.searched:
@@ -162,20 +170,25 @@ def _floor(case: Case, options: Sequence[Option]) -> list[str]:
     return [f"Searched for {listed(names)}: {text}." for text, names in searches.items()]
 
 
-def _learning(case: Case, design: Any) -> list[str]:
+def _learning(case: Case, design: Design | None) -> list[str]:
     """Explain the minimax nested design, or point to it."""
     if design is None:
+        # With either of these every design was considered, so --all-designs would add none.
+        if case.max_rounds is not None or case.min_sensitivity is not None:
+            return []
         return [
             "The minimax nested design learns the prevalence as it goes, and wastes few tests at "
             "any prevalence up to the bound. --all-designs lists it."
-        ] * (case.max_rounds is None and case.min_sensitivity is None)
+        ]
     part = design.first_block()
-    cut = f"It is run on parts of up to {MINIMAX_PART}, side by side. " * (part is not design)
+    assert isinstance(part, MinimaxNested)
+    cut = "" if part is design else f"It is run on parts of up to {MINIMAX_PART}, side by side. "
+    regret_rounded_up = ceil(100 * part.worst_regret - 1e-6) / 100
+    proviso = ", apart from those that confirm a last suspect" if case.confirm else ""
     return [
         f"The minimax nested design learns the prevalence as it goes. {cut}With a perfect test on "
         f"{people(part.population)}, at any prevalence up to the bound, it expects at most "
-        f"{ceil(100 * part.worst_regret - 1e-6) / 100:.2f} tests more than the R1 that knows it"
-        f"{', apart from those that confirm a last suspect' * case.confirm}."
+        f"{regret_rounded_up:.2f} tests more than the R1 that knows it{proviso}."
     ]
 
 
@@ -199,7 +212,8 @@ def remarks(case: Case, options: Sequence[Option]) -> list[str]:
     lines += _floor(case, options)
     if case.is_bound:
         sizes = [f"{designs[n].largest_pool:,} for {label(n)}" for n in FIXED_SIZE if n in designs]
-        lines += [f"The minimax group sizes for this case are {listed(sizes)}."] if sizes else []
+        if sizes:
+            lines.append(f"The minimax group sizes for this case are {listed(sizes)}.")
         lines += [
             "R1, hierarchies and arrays are built for half the bound. All designs are sized for a "
             "perfect test, and all figures are for a prevalence at the bound.",
@@ -207,9 +221,8 @@ def remarks(case: Case, options: Sequence[Option]) -> list[str]:
         ]
     too_large: dict[str, list[str]] = {}
     for option in options:
-        if "Too large" in option.note:
-            text = option.note[option.note.index("Too large") :]
-            too_large.setdefault(text, []).append(label(option.procedure))
+        if option.too_large:
+            too_large.setdefault(option.too_large, []).append(label(option.procedure))
     return lines + [f"{listed(names)}: {text}" for text, names in too_large.items()]
 
 
@@ -235,10 +248,9 @@ def risk_remarks(plan: RiskPlan, procedure: str) -> list[str]:
                 f"They find {_share(found)} of positives; "
                 f"individual testing finds {plan.assay.detects(1):.1%}."
             )
-        lines += [
-            _ERRORS,
-            *_inference([] if plan.confirm else [name for name in plan.results if name != "D"]),
-        ]
+        lines.append(_ERRORS)
+        if not plan.confirm:
+            lines += _inference([name for name in plan.results if name != "D"])
     if plan.assay.by_size or not plan.assay.perfect:
         lines += _dilution(plan.assay)
     if plan.assay.can_miss:

@@ -43,12 +43,16 @@ def _plain(value: Any) -> object:
 def _written(value: object, style: str) -> str:
     if isinstance(value, float):
         return percent(value, 6) if style == "%" else format(value, "z" + style)
-    return "–" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "–" if value is None else str(value)
 
 
 def _kind(column: "pd.Series[Any]") -> str:
     lengths = [len(value) for value in column if isinstance(value, str)]
-    return "number" if not lengths else "sentence" if max(lengths) > _SENTENCE else "word"
+    if not lengths:
+        return "number"
+    return "sentence" if max(lengths) > _SENTENCE else "word"
 
 
 def _heading(key: Hashable, names: list[Hashable]) -> tuple[str, str]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from analysis.display.exhibit import Exhibit
-from analysis.display.words import counted, people, percent
+from analysis.display.words import counted, people, percent, prevalence_or_bound
 from analysis.fixed_size.risk_pools import RiskPartition
 from analysis.planning.case import Case
 from analysis.planning.frames import options_frame
@@ -24,7 +24,7 @@ def describe(case: Case) -> str:
     """Say what is being planned."""
     parts = [
         people(case.population),
-        f"prevalence {'at most ' * case.is_bound}{percent(case.prevalence, 6)}",
+        f"prevalence {prevalence_or_bound(case.prevalence, case.is_bound)}",
     ]
     if case.max_pool is not None:
         parts.append(f"pools of at most {case.max_pool:,}")
@@ -86,10 +86,8 @@ def risk_table(plan: RiskPlan) -> Exhibit:
 def wrong_guess_table(case: Case, options: Sequence[Option]) -> Exhibit:
     """Show what each option costs if the prevalence is half or double what was planned for."""
     columns = {("", "As planned"): [option.expected_tests for option in options]}
-    for word, true in {
-        "Half": case.prevalence / 2,
-        "Double": min(2 * case.prevalence, 1.0),
-    }.items():
+    truths = {"Half": case.prevalence / 2, "Double": min(2 * case.prevalence, 1.0)}
+    for word, true in truths.items():
         costs = [if_prevalence_were(case, option, true) for option in options]
         for place, title in enumerate(("this plan", "best plan")):
             columns[f"{word}: {percent(true)}", title] = [pair[place] for pair in costs]

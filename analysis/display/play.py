@@ -54,15 +54,15 @@ def _learning_run(
     run, waiting, found, suspects = [], TUBES, 0, 0
     for step in replay(learner, statuses).steps:
         fresh = not suspects
+        # Each half of a reason recurs far more often than the whole, so they are stored apart.
+        belief, action = learner.belief_and_action(waiting, found, suspects, len(step.pool))
         waiting -= len(step.cleared) + len(step.flagged)
         found += len(step.flagged)
         suspects = len(step.pool) if step.positive else max(suspects - len(step.pool), 0)
         if step.flagged:
             suspects = 0
         estimate = percent(learner.posterior_mean(waiting, found, suspects=suspects))
-        # Each half of a reason recurs far more often than the whole, so they are stored apart.
-        belief, action = step.reason.split(". ", 1)
-        index = reasons.setdefault(f"{belief}.", len(reasons))
+        index = reasons.setdefault(belief, len(reasons))
         run.append([*_step(step, action, reasons), index, estimate, int(fresh)])
     return run
 

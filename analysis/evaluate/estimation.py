@@ -52,8 +52,9 @@ def _crossing(below: Callable[[float], bool], low: float, high: float) -> float:
 def _beta_log_odds(a: int, b: int, tail: float) -> float:
     """Return the log-odds of the point with a share `tail`, up to a half, of Beta(a, b) below it.
 
-    The log-odds have a smooth density with one peak, so the same Gauss–Legendre rule serves for
-    counts of any size. Taken relative to the peak, it needs no gamma functions.
+    The density of the log-odds is integrated numerically, in pieces one standard deviation wide.
+    It is smooth and has one peak, so the same Gauss–Legendre rule serves for counts of any size.
+    Only a ratio of two integrals is needed, so the density's constant factor can be left out.
     """
     spread = sqrt(1 / a + 1 / b)
     nodes, weights = np.polynomial.legendre.leggauss(16)
@@ -124,10 +125,11 @@ def _rows(**arguments: Any) -> Iterable[tuple[int, ...]]:
             "the lengths of the lists", lengths, "equal, with one entry a pool size"
         )
     rows = max(lengths.values(), default=1)
-    columns = (
-        [checks.count(name, item, int(name == "size")) for item in lists.get(name, [value] * rows)]
-        for name, value in arguments.items()
-    )
+    columns = []
+    for name, value in arguments.items():
+        least = 1 if name == "size" else 0
+        items = lists[name] if name in lists else [value] * rows
+        columns.append([checks.count(name, item, least) for item in items])
     return zip(*columns, strict=True)
 
 
@@ -159,6 +161,11 @@ def estimate_prevalence(
         beside them stands for every entry.
     level : float
         The confidence level, between 0 and 1.
+
+    References
+    ----------
+    Thompson (1962), *Biometrics* 18, 568–578, cited through the paper, on estimating a prevalence
+    from pools.
 
     Examples
     --------

@@ -209,6 +209,12 @@ def simulate(
         With ``"random"``, the people of each run are shuffled, so a small population still has
         many pools with housemates in them.
 
+    See Also
+    --------
+    count_distribution : The exact distribution of the tests, where errors are independent.
+    operating_characteristics : The exact error rates, likewise.
+    replay : One run, on statuses that you give.
+
     Examples
     --------
     >>> from analysis import Partition

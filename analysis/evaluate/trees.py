@@ -12,7 +12,15 @@ MAX_PEOPLE = 12
 
 @dataclass(frozen=True)
 class Leaf:
-    """The end of a screening: who was flagged, after how many tests."""
+    """The end of a branch of a :func:`decision_tree`.
+
+    Attributes
+    ----------
+    positives : tuple of int
+        Who was flagged.
+    tests : int
+        How many tests led here.
+    """
 
     positives: tuple[int, ...]
     tests: int
@@ -20,7 +28,15 @@ class Leaf:
 
 @dataclass(frozen=True)
 class Fork:
-    """A test of `pool`, and what follows each result."""
+    """One test in a :func:`decision_tree`.
+
+    Attributes
+    ----------
+    pool : tuple of int
+        Who is tested.
+    negative, positive : Fork or Leaf
+        What follows each result.
+    """
 
     pool: tuple[int, ...]
     negative: "Fork | Leaf"

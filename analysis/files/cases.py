@@ -61,7 +61,11 @@ def _with_counts_settled(sheet: Sheet, chosen: Mapping[str, str], has_default: b
             f"{sheet.name}: a prevalence from counts needs both positive and tested; "
             f"add --column {lacking[0]}=HEADING, or name a rate with --column prevalence=HEADING"
         )
-    unused = ("prevalence",) if named else _COUNTS if lacking or has_rate else ()
+    unused: tuple[str, ...] = ()
+    if named:
+        unused = ("prevalence",)
+    elif lacking or has_rate:
+        unused = _COUNTS
     notices = sheet.notices
     if has_default and unused == _COUNTS and not lacking:
         notices += (
@@ -105,7 +109,7 @@ def _require_values(
         if not any(name in given for name in choices):
             column = next(present[name] for name in choices if name in present)
             is_note = not any(map(values.is_figure, filter(None, row.cells)))
-            note = "; if the row is a note, delete it" * is_note
+            note = "; if the row is a note, delete it" if is_note else ""
             raise sheet.error(row, column, f"the cell has no value{note}")
 
 
@@ -121,13 +125,13 @@ def _defaults_used(
             notices.append(f"the {name} that you gave is not used where a row has its own value")
         if lacking and (name in defaults or not any(other in defaults for other in same)):
             value = f"{defaults[name]} (as you gave it)" if name in defaults else usual[name]
-            used.append(
-                f"{name} = {value}"
-                + (f" in {rows_named(lacking)}" if len(lacking) < len(own) else "")
-            )
+            where = f" in {rows_named(lacking)}" if len(lacking) < len(own) else ""
+            used.append(f"{name} = {value}{where}")
     if both := [number for number, given in own.items() if all(n in given for n in _RATES)]:
         notices.append(f"upper_bound is not used where there is a prevalence: {rows_named(both)}")
-    return ([f"not in the file, so taken as: {'; '.join(used)}"] if used else []) + notices
+    if used:
+        notices.insert(0, f"not in the file, so taken as: {'; '.join(used)}")
+    return notices
 
 
 def read_cases(
@@ -156,10 +160,15 @@ def read_cases(
     needed = [
         choices for choices in required or () if not any(name in defaults for name in choices)
     ]
+    # The header needs a column from each of these sets. A count of positives gives a prevalence.
+    header_needs = [
+        [*choices, "positive"] if "prevalence" in choices else choices
+        for choices in needed or [list(readers)]
+    ]
     table = read_sheet(
         path,
         names | dict.fromkeys(elsewhere, ()),
-        [[*c, "positive"] if "prevalence" in c else c for c in needed or [list(readers)]],
+        header_needs,
         reading,
         totals=(*TOTALS, "sum"),
         labels=_TEXT,
@@ -171,7 +180,8 @@ def read_cases(
         raise ValueError(f"{table.name} has {len(table.rows):,} rows; the limit is {most:,}")
     # A prevalence from counts is blamed on the first of them when it is missing.
     present = {name: name for name in table.columns}
-    present |= {"prevalence": "positive"} if "positive" in present else {}
+    if "positive" in present:
+        present["prevalence"] = "positive"
     if required is None:
         needed = [[n] for n in ("population", "prevalence") if n in present and n not in defaults]
     doubts = {name: column_names.doubt(table, name, reading.columns) for name in table.columns}
@@ -213,8 +223,10 @@ def read_cases(
 def require_all(lines: Sequence[Line]) -> None:
     """Refuse a file that has a bad row, and say how many others are bad."""
     errors = [line.error for line in lines if line.error]
+    if len(errors) > 1:
+        raise ValueError(f"{errors[0]} ({len(errors):,} rows have errors)")
     if errors:
-        raise ValueError(errors[0] + (f" ({len(errors):,} rows have errors)" if errors[1:] else ""))
+        raise ValueError(errors[0])
 
 
 def read_samples(

@@ -38,10 +38,11 @@ def _text_grids(text: str) -> dict[str, Grid]:
     return {separator: _text_rows(text, separator) for separator in _SEPARATORS}
 
 
-def load(path: Path, encoding: str | None) -> tuple[dict[str, Grid], bool, str | None]:
+def load(path: Path, encoding: str | None, advice: str) -> tuple[dict[str, Grid], bool, str | None]:
     """Return each possible reading of a file, whether it is text, and a notice of any guess.
 
     A workbook has a reading for each visible sheet, and a text file one for each separator.
+    `advice` tells the user what to do about a doubtful encoding.
     """
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
@@ -53,5 +54,5 @@ def load(path: Path, encoding: str | None) -> tuple[dict[str, Grid], bool, str |
         raise ValueError("it is an old or password-protected Excel file; save it as xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
         return dict(workbook_grids(data)), False, None
-    text, notice = decode(data, encoding)
+    text, notice = decode(data, encoding, advice)
     return _text_grids(text), True, notice

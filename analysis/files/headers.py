@@ -12,6 +12,7 @@ from analysis.files.units import PLAIN, split_unit
 from analysis.files.workbooks import Beside
 
 WITHIN = 50
+NAME_A_COLUMN = "Use --column NAME=HEADING, where NAME is one of {names}"
 
 
 @lru_cache(4096)
@@ -32,14 +33,16 @@ def _letters(text: str) -> str:
 
 def rows_named(numbers: Sequence[int]) -> str:
     """List rows in a message."""
-    more = f" and {len(numbers) - 5:,} more" if numbers[5:] else ""
-    return f"row{'s' if numbers[1:] else ''} {', '.join(map(str, numbers[:5]))}{more}"
+    noun = "rows" if len(numbers) > 1 else "row"
+    more = f" and {len(numbers) - 5:,} more" if len(numbers) > 5 else ""
+    return f"{noun} {', '.join(map(str, numbers[:5]))}{more}"
 
 
 def quoted(headings: Sequence[str], most: int = 20) -> str:
     """List headings in a message."""
     shown = [repr(text if len(text) <= 60 else text[:57] + "...") for text in headings[:most]]
-    return ", ".join(shown) + (f" and {len(headings) - most:,} more" if headings[most:] else "")
+    more = f" and {len(headings) - most:,} more" if len(headings) > most else ""
+    return ", ".join(shown) + more
 
 
 @dataclass(frozen=True)
@@ -54,11 +57,14 @@ class Wanted:
         The header must have at least one column from each of these sets.
     chosen : mapping
         The heading that the user named for a column, or nothing if the file has no such column.
+    advice : str
+        What the user can do if no header is found. ``{names}`` in it stands for the columns.
     """
 
     names: Mapping[str, Sequence[str]]
     required: Sequence[Sequence[str]]
     chosen: Mapping[str, str]
+    advice: str = NAME_A_COLUMN
 
     def places(self, cells: Sequence[str]) -> dict[str, list[int]]:
         """Return where each column stands in a row, if that row is taken for the header."""
@@ -66,12 +72,15 @@ class Wanted:
         plain = [plain_heading(cell) for cell in cells]
         for name, heading in self.chosen.items():
             # The closest spelling wins, so that "Positive" and "Positive (%)" can be told apart.
-            for same in (str.strip, str.casefold, _letters, plain_heading):
-                found = [i for i, cell in enumerate(cells) if same(cell) == same(heading) != ""]
-                if found:
+            for simplified in (str.strip, str.casefold, _letters, plain_heading):
+                sought = simplified(heading)
+                found = [i for i, cell in enumerate(cells) if simplified(cell) == sought]
+                if sought and found:
                     columns[name] = found
                     break
         for name, synonyms in self.names.items():
+            if name in self.chosen:
+                continue
             # The number tested may well be the population too. No other column serves twice.
             taken = {
                 place
@@ -79,10 +88,9 @@ class Wanted:
                 if {name, other} != {"population", "tested"}
                 for place in columns.get(other, ())
             }
-            for heading in () if name in self.chosen else map(plain_heading, (name, *synonyms)):
-                if found := [
-                    i for i, text in enumerate(plain) if text == heading and i not in taken
-                ]:
+            for heading in map(plain_heading, (name, *synonyms)):
+                found = [i for i, text in enumerate(plain) if text == heading and i not in taken]
+                if found:
                     # Of "Positive" and "Positive (%)", the one with no unit is the thing itself.
                     columns[name] = [i for i in found if split_unit(cells[i])[1] == PLAIN] or found
                     break
@@ -91,7 +99,9 @@ class Wanted:
     def lacking(self, found: Collection[str]) -> list[str]:
         """Say what a header with these columns still needs."""
         named = [repr(text) for name, text in self.chosen.items() if text and name not in found]
-        return list(dict.fromkeys(named)) or [
+        if named:
+            return list(dict.fromkeys(named))
+        return [
             " or ".join(map(repr, choices))
             for choices in self.required
             if not any(name in found for name in choices)
@@ -120,8 +130,8 @@ class NoHeader(ValueError):
             headings = quoted([text for text in nearest.headings if text])
             lacks = ", and ".join(wanted.lacking(nearest.columns))
             cause += f": row {nearest.number} has the headings {headings}, and lacks {lacks}"
-        names = ", ".join(wanted.names)
-        super().__init__(f"{cause}. Use --column NAME=HEADING, where NAME is one of {names}")
+        advice = wanted.advice.format(names=", ".join(wanted.names))
+        super().__init__(f"{cause}. {advice}")
 
 
 def _best_row(grid: Grid, wanted: Wanted) -> Header | None:
@@ -155,10 +165,8 @@ def find_headers(grids: Mapping[str, Grid], wanted: Wanted) -> dict[str, Header]
             # Under the wrong separator, a sound file can look broken.
             errors.append(error)
     headers = {key: row for key, row in rows.items() if not wanted.lacking(row.columns)}
-    if not headers:
-        raise (
-            errors[0]
-            if errors
-            else NoHeader(wanted, max(rows.values(), key=_likeness, default=None))
-        )
-    return headers
+    if headers:
+        return headers
+    if errors:
+        raise errors[0]
+    raise NoHeader(wanted, max(rows.values(), key=_likeness, default=None))

@@ -59,7 +59,9 @@ def _published(folder: Path, entry: str) -> dict[str, list[str]]:
     files: dict[str, list[str]] = {}
     for name, checksum in [*manifest["files"].items(), *manifest.get("pending", {}).items()]:
         if (root / name).resolve().is_relative_to(root):
-            files.setdefault(name, []).extend([checksum] if checksum else [])
+            files.setdefault(name, [])
+            if checksum:
+                files[name].append(checksum)
     return files
 
 
@@ -146,6 +148,7 @@ def publish(built: Path, folder: Path, entry: str) -> None:
     with tempfile.TemporaryDirectory(".partial", ".", folder, ignore_cleanup_errors=True) as name:
         incoming, outgoing = Path(name, "new"), Path(name, "old")
         shutil.copytree(built, incoming, copy_function=shutil.copyfile)
+        # False sorts before True, so the entry is the first file out and the last one in.
         moves = [(folder / n, outgoing / n) for n in sorted(earlier, key=lambda n: n != entry)]
         moves += [(incoming / n, folder / n) for n in sorted(new, key=lambda n: n == entry)]
         _record(folder, entry, files=before, pending=new)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from analysis.files.cases import beside
 from analysis.files.headers import plain_heading, quoted, rows_named
-from analysis.files.sheets import TOTALS, Reading, Row, Sheet, read_sheet
+from analysis.files.sheets import TOTALS, Advice, Reading, Row, Sheet, read_sheet
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,38 +29,34 @@ _WORDS = {
     "blank": ("",),
 }
 _KINDS = {word: kind for kind, words in _WORDS.items() for word in words}
-#: The shared reader's advice names flags, which do not apply to this file.
-_ADVICE = {
-    r"Use --column NAME=HEADING.*": "Give the heading of the results as result_column",
-    r"with --sheet\b": "as results_sheet",
-    r"--sheet is not used": "results_sheet is not used",
-    r"or name its encoding with --encoding": "or as xlsx",
-}
-
-
-def _reworded(message: str) -> str:
-    for flag, advice in _ADVICE.items():
-        message = re.sub(flag, advice, message)
-    return message
+#: A file of results is read through parameters, and not through flags.
+_ADVICE = Advice(
+    no_header="Give the heading of the results as result_column",
+    encoding="save it as CSV UTF-8, or as xlsx",
+    sheet_option="results_sheet",
+    choose_sheet="choose one as results_sheet",
+)
 
 
 def _word(cell: str) -> str:
     """Drop case, spacing, the kind of dash, and what spreadsheets add to a sign or a digit."""
     text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", cell).casefold())
     text = " ".join(re.sub(r"(?<=[a-z])[-_](?=[a-z])", " ", text).split())
-    return re.sub(r"^'(?=[+-])|(?<=^[01])([.,]00?|([.,]0+)?e\+0+)$", "", text)
+    text = re.sub(r"^'(?=[+-])", "", text)  # '+ is +
+    return re.sub(r"(?<=^[01])([.,]00?|([.,]0+)?e\+0+)$", "", text)  # 1.0 and 1.00E+00 are 1
 
 
 def _sorted_rows(sheet: Sheet) -> dict[str, list[Row]]:
     """Return the rows of each kind, or refuse a word whose meaning is not certain."""
     words = [(row, _word(sheet.text(row, "result"))) for row in sheet.rows]
     if strange := [row for row, word in words if word not in _KINDS]:
-        others = f" (nor can {rows_named([r.number for r in strange[1:]])} be read)"
+        later = [row.number for row in strange[1:]]
+        others = f" (nor can {rows_named(later)} be read)" if later else ""
         raise sheet.error(
             strange[0],
             "result",
             f"{quoted([sheet.text(strange[0], 'result')])} is not a known result"
-            f"{others * (len(strange) > 1)}; write positive, negative or invalid, "
+            f"{others}; write positive, negative or invalid, "
             "or give another heading as result_column",
         )
     negatives = {word for _, word in words if _KINDS[word] == "negative"}
@@ -84,11 +80,13 @@ def _account(sheet: Sheet, kinds: dict[str, list[Row]]) -> list[str]:
 
     def spelt(kind: str) -> str:
         spellings = Counter(sheet.text(row, "result") for row in kinds[kind])
-        return f"{len(kinds[kind]):,} {kind}" + f" ({quoted(list(spellings), 6)})" * bool(spellings)
+        how = f" ({quoted(list(spellings), 6)})" if spellings else ""
+        return f"{len(kinds[kind]):,} {kind}{how}"
 
     def placed(kind: str) -> str:
         numbers = [row.number for row in kinds[kind]]
-        return f"{len(numbers):,} {kind}" + f" ({rows_named(numbers)})" * bool(numbers)
+        where = f" ({rows_named(numbers)})" if numbers else ""
+        return f"{len(numbers):,} {kind}{where}"
 
     told = [
         f"read {spelt('positive')} and {spelt('negative')}, in the file's order",
@@ -113,11 +111,8 @@ def load_results(
     path: Path, column: str | None, sheet: str | None
 ) -> tuple[Sheet, list[tuple[Row, bool]], Sequence[str]]:
     """Return a file's table, its valid rows with whether each is positive, and notices."""
-    reading = Reading(sheet=sheet, columns={"result": column} if column else {})
-    try:
-        table = read_sheet(path, {"result": _HEADINGS}, [["result"]], reading, totals=TOTALS)
-    except ValueError as error:
-        raise ValueError(_reworded(str(error))) from None
+    reading = Reading(sheet=sheet, columns={"result": column} if column else {}, advice=_ADVICE)
+    table = read_sheet(path, {"result": _HEADINGS}, [["result"]], reading, totals=TOTALS)
     if not column and (rivals := _rivals(table)):
         raise ValueError(
             f"{table.name}: the columns {quoted([table.heading('result'), *rivals])} could each "
@@ -129,7 +124,7 @@ def load_results(
         raise ValueError(
             f"{table.name}: column {table.heading('result')!r} has no positive or negative result"
         )
-    notices = [*map(_reworded, table.notices), *_account(table, kinds)]
+    notices = [*table.notices, *_account(table, kinds)]
     return table, sorted(valid, key=lambda pair: pair[0].number), notices
 
 

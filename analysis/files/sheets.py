@@ -15,6 +15,7 @@ from typing import TypeVar
 from analysis.files import values
 from analysis.files.grids import load
 from analysis.files.headers import (
+    NAME_A_COLUMN,
     Header,
     NoHeader,
     Wanted,
@@ -34,6 +35,16 @@ TOTALS = ("total", "totals", "grandtotal")
 
 
 @dataclass(frozen=True)
+class Advice:
+    """How messages tell the user to settle what a file leaves open. By default, with flags."""
+
+    no_header: str = NAME_A_COLUMN
+    encoding: str = "save it as CSV UTF-8, or name its encoding with --encoding"
+    sheet_option: str = "--sheet"
+    choose_sheet: str = "choose one with --sheet"
+
+
+@dataclass(frozen=True)
 class Reading:
     """What the user has said about how to read a file.
 
@@ -45,11 +56,14 @@ class Reading:
         Which sheet of a workbook to read, when several have the header.
     columns : mapping
         The heading of each column that they named; an empty one says that there is none.
+    advice : Advice
+        How they can say more.
     """
 
     encoding: str | None = None
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
+    advice: Advice = field(default_factory=Advice)
 
 
 AS_FOUND = Reading()
@@ -125,9 +139,8 @@ class Sheet:
             unit = str(split_unit(self.heading(name))[1])
             taken.append(f"{name} from {self.heading(name)!r}" + (f" as {unit}" if unit else ""))
         others = quoted([self.headings[i] for i in self.others()])
-        return f"{self.name}: took {', '.join(taken)}" + (
-            f"; {others_are} {others}" if others else ""
-        )
+        text = f"{self.name}: took {', '.join(taken)}"
+        return f"{text}; {others_are} {others}" if others else text
 
 
 def _tidy(cell: str) -> str:
@@ -158,18 +171,24 @@ def _body(header: Header, is_text: bool) -> tuple[dict[int, str], list[Row]]:
         in_header = not rows and any(isinstance(cell, Below) and cell in repeat for cell in cells)
         if own and own != repeat and not in_header:
             rows.append((number, cells))
-            hidden |= {number} if isinstance(raw, Hidden) else set()
+            if isinstance(raw, Hidden):
+                hidden.add(number)
         if len(rows) > MAX_ROWS or len(cells) > MAX_COLUMNS:
             raise ValueError(f"it has more than {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns")
     if not rows:
         raise ValueError(f"it has a header in row {header.number} but no rows below it")
     used = {i for _, cells in rows for i, c in enumerate(cells) if c and not isinstance(c, Beside)}
     kept = sorted(used | {i for i, heading in enumerate(headings) if heading})
-    names = {i: (headings[i] if i < len(headings) else "") or f"column {i + 1}" for i in kept}
+    names = {i: _cell_at(headings, i) or f"column {i + 1}" for i in kept}
     return names, [
-        Row(n, tuple(cells[i] if i < len(cells) else "" for i in kept), n in hidden)
-        for n, cells in rows
+        Row(number, tuple(_cell_at(cells, i) for i in kept), number in hidden)
+        for number, cells in rows
     ]
+
+
+def _cell_at(cells: Sequence[str], place: int) -> str:
+    """Return a cell, or nothing past the end of a short row."""
+    return cells[place] if place < len(cells) else ""
 
 
 def _ends_in_total(rows: Sequence[Row], words: Collection[str], labels: Collection[int]) -> bool:
@@ -209,12 +228,13 @@ def _header(
     path: Path, wanted: Wanted, reading: Reading, bare: str
 ) -> tuple[Header, bool, list[str]]:
     """Return a file's header, whether the file is text, and notices."""
-    grids, is_text, notice = load(path, reading.encoding)
+    advice = reading.advice
+    grids, is_text, notice = load(path, reading.encoding, advice.encoding)
     notices = [notice] if notice else []
     if reading.encoding and not is_text:
         notices.append("--encoding is not used, since this is a workbook")
     if reading.sheet is not None and is_text:
-        notices.append("--sheet is not used, since this is not a workbook")
+        notices.append(f"{advice.sheet_option} is not used, since this is not a workbook")
     elif reading.sheet is not None:
         if reading.sheet not in grids:
             raise ValueError(
@@ -224,14 +244,14 @@ def _header(
     try:
         headers = find_headers(grids, wanted)
     except NoHeader as error:
+        # A bare list, such as one of ids, needs no header: one table with a single column.
         first = error.nearest
-        one_table = is_text or len(grids) == 1
-        if (
-            not (bare and first and one_table and sum(map(bool, first.headings)) == 1)
-            or wanted.chosen
-        ):
+        may_be_bare = bare and not wanted.chosen and (is_text or len(grids) == 1)
+        if not may_be_bare or first is None or sum(map(bool, first.headings)) != 1:
             raise
-        rows = iter(next(iter(load(path, reading.encoding)[0].values())))
+        # The search for a header has used up some rows, so start again from the top.
+        fresh_grids, _, _ = load(path, reading.encoding, advice.encoding)
+        rows = iter(next(iter(fresh_grids.values())))
         text = "".join(first.headings)
         place = first.headings.index(text)
         notices.append(
@@ -240,7 +260,7 @@ def _header(
         )
         return Header(0, [""] * place + [bare], {bare: [place]}, rows), is_text, notices
     if len(headers) > 1 and not is_text:
-        raise ValueError(f"the sheets {quoted(list(headers))} all fit; choose one with --sheet")
+        raise ValueError(f"the sheets {quoted(list(headers))} all fit; {advice.choose_sheet}")
     if not is_text and len(grids) > 1:
         notices.append(f"read the sheet {next(iter(headers))!r}")
     # With one column every separator fits, and one that is not a comma keeps 2,5% whole.
@@ -280,7 +300,7 @@ def read_sheet(
     bare : str, optional
         What a file holds if it is a single column with no heading.
     """
-    wanted = Wanted(names, required, _known(names, reading.columns))
+    wanted = Wanted(names, required, _known(names, reading.columns), reading.advice.no_header)
     try:
         header, is_text, notices = _header(path, wanted, reading, bare)
         for name, places in header.columns.items():

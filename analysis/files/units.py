@@ -8,6 +8,7 @@ from functools import lru_cache
 _WORDS = {"hundred": 100, "thousand": 1000, "mille": 1000, "mil": 1000, "million": 10**6}
 _WORDS |= {"ten thousand": 10**4, "hundred thousand": 10**5, "k": 1000, "m": 10**6}
 _WORD = "|".join(sorted(_WORDS, key=len, reverse=True))
+# "per 1,000", "/10^5", "per 100k", "pro mille", "per million people"
 _PER = re.compile(
     rf"(?:(?<![a-z])(?:per|pro|pour|por|je|out of|in)|/) ?(?:(?P<digits>1(?:[ ,.']?0)*) ?"
     rf"(?:(?:\^|e\+?)(?P<power>\d)|(?P<scale>{_WORD}))?|(?P<word>(?![km]\b)(?:{_WORD})))(?![a-z\d])"
@@ -16,9 +17,11 @@ _PER = re.compile(
 # The 95% of a confidence interval is no unit.
 _SIGN = re.compile(r"(?<!\d)(?<!\d )(%|percent(?:age)?|per cent|pct|‰|permille|promille|‱|\bppm\b)")
 _SIGNS = {"‰": 1000, "permille": 1000, "promille": 1000, "‱": 10**4, "ppm": 10**6}
+# "in thousands", "000s", "x 1,000", "millions"
 _TIMES = re.compile(
     r"(?:in )?(?:(thousands|(?<![\d,.])(?:1[ ,.]?|')?000'?s|[x×] ?1[ ,.]?000\b)|millions)"
 )
+# The gap in "2024 %", where the number is a year and the sign is a unit.
 _YEAR = re.compile(r"(?<=\d{4}) ?(?=%|percent|pct|‰)")
 
 

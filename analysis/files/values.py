@@ -49,10 +49,14 @@ def _quantity(text: str, decimal_comma: bool) -> Decimal | None:
     if _LAKH.fullmatch(text):
         return Decimal(text.replace(",", ""))
     grouped = _GROUPED.fullmatch(text)
-    if not grouped or (grouped["zeros"] or " ")[0] == grouped["mark"] != " ":
+    if not grouped:
         return _decimal(text)
-    digits = text.removesuffix(grouped["zeros"] or "").replace(grouped["mark"], "")
-    if text.count(".") == 1 and grouped["mark"] == "." and not (decimal_comma or grouped["zeros"]):
+    # In 10,000.00 the mark is the comma, and the zeros are .00.
+    mark, zeros = grouped["mark"], grouped["zeros"] or ""
+    if zeros.startswith(mark):
+        return _decimal(text)
+    digits = text.removesuffix(zeros).replace(mark, "")
+    if mark == "." and text.count(".") == 1 and not decimal_comma and not zeros:
         raise ValueError(
             f"{text!r} could be {digits} or {float(text):g}; write it without the point"
         )
@@ -79,7 +83,8 @@ def count(
     if unit.per != 1:
         raise ValueError(f"the heading says {unit}, but this column needs a count")
     number = _quantity(_cleaned(value), decimal_comma)
-    number = number and number * unit.times
+    if number is not None:
+        number *= unit.times
     if number is None or number != number.to_integral_value() or not least <= number <= most:
         raise ValueError(f"{_quoted(value)} is not a whole number from {least:,} to {most:,}")
     return int(number)
@@ -134,7 +139,7 @@ def share(
         )
     if not least <= float(number) <= most:
         raise ValueError(f"{_quoted(value)} is not from {least:g} to {most:g}")
-    return float(number) + 0.0
+    return float(number) + 0.0  # Adding 0 turns -0.0 into 0.0.
 
 
 def prevalence(value: object, *, unit: Unit = PLAIN, decimal_comma: bool = False) -> float:
@@ -159,6 +164,17 @@ def flag(value: object, **_: object) -> bool:
     return text in ("yes", "y", "true", "1")
 
 
+def _separator(text: str, bracketed: bool) -> str:
+    """Return what stands between the items of a list."""
+    if ";" in text:
+        return ";"
+    if ", " in text:
+        return ", "
+    # 0,5 and 2,5% are single values. They hold no semicolon, so splitting there keeps them whole.
+    is_one_value = not bracketed and re.fullmatch(r"[^.,%]*,[^.,/]*", text)
+    return ";" if is_one_value else ","
+
+
 def several(value: object, read: Callable[[object], Item]) -> list[Item]:
     """Read a list, in brackets or not, with semicolons or commas between its items.
 
@@ -176,9 +192,7 @@ def several(value: object, read: Callable[[object], Item]) -> list[Item]:
         text = _cleaned(value)
         bracketed = text[0] + text[-1] in ("[]", "()")
         text = text[1:-1] if bracketed else text
-        separator = ";" if ";" in text else ", " if ", " in text else ","
-        if separator == "," and not bracketed and re.fullmatch(r"[^.,%]*,[^.,/]*", text):
-            separator = ";"
+        separator = _separator(text, bracketed)
         parts = [part.strip(" '\"") for part in text.split(separator) if part.strip()]
     if not 1 <= len(parts) <= _MOST_ITEMS:
         raise ValueError(f"a list must have from 1 to {_MOST_ITEMS} items; got {len(parts)}")

@@ -53,9 +53,13 @@ def _cell_text(cell: Any) -> str:
     width = len(style) if set(style) == {"0"} else 0
     text = str(int(value)).zfill(width) if value == int(value) else f"{value:.15g}"
     # A unit that the format only writes beside the number has not scaled it.
-    shown = _LITERAL.sub(lambda found: f"{found[1] or found[2] or ''}", style).partition(";")[0]
-    per = split_unit(re.sub(r"^[#0?,.\s]+|^General", "", shown))[1].per if style != "General" else 1
-    return text if per == 1 else f"{text}%" if per == 100 else f"{text} per {per}"
+    if style == "General":
+        return text
+    shown = _LITERAL.sub(lambda found: found[1] or found[2] or "", style).partition(";")[0]
+    _, unit = split_unit(re.sub(r"^[#0?,.\s]+|^General", "", shown))
+    if unit.per == 1:
+        return text
+    return f"{text}%" if unit.per == 100 else f"{text} per {unit.per}"
 
 
 def _sheet_rows(sheet: Any) -> Iterator[Any]:

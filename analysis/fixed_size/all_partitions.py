@@ -28,6 +28,7 @@ def best_of_all_partitions(procedure: str, risks: ArrayLike) -> RiskPartition:
     checks.within("the number of risks", chances.size, MAX_PEOPLE, "a search of all partitions")
     order = np.argsort(chances, kind="stable").tolist()
 
+    # A set of people is an integer, whose bit i is set if it holds the person of i-th lowest risk.
     @cache
     def pool(subset: int) -> tuple[float, list[int]]:
         people = retest_order(member, [person for i, person in enumerate(order) if subset >> i & 1])
@@ -35,12 +36,14 @@ def best_of_all_partitions(procedure: str, risks: ArrayLike) -> RiskPartition:
 
     @cache
     def best(people: int) -> tuple[float, list[list[int]]]:
-        lowest, subset, options = people & -people, people, []
+        """Try every pool for the first of these people, with the best pools for the rest."""
+        lowest = people & -people  # The lowest bit that is set.
+        subset, options = people, []
         while subset:
             if subset & lowest:
                 (cost, members), (rest, pools) = pool(subset), best(people ^ subset)
                 options.append((cost + rest, [members, *pools]))
-            subset = (subset - 1) & people
+            subset = (subset - 1) & people  # The next smaller subset of these people.
         return min(options, default=(0.0, []))
 
     tests, pools = best(2**chances.size - 1)

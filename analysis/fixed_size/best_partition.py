@@ -3,16 +3,22 @@ r"""The cheapest way to cut a finite population into groups.
 The paper's dynamic programme takes :math:`N^2` steps. `optimal_partition` compares at most
 seven partitions, whatever :math:`N` is, for these reasons.
 
-1. The cost :math:`h(k)` of a group is convex over the sizes that matter. For S that is every
-   size (Result 4). For D and D′ it is every size from 2 until :math:`q^k \approx e^{-2}`, and
-   a larger group costs more than its two halves or than its members tested singly. So the
-   pools of a best partition differ in size by at most one.
-2. The cost of :math:`J` such pools is :math:`J\,h(N/J)`, with :math:`h` interpolated linearly.
-   That is convex in :math:`J` and least at :math:`N/k^*`, so :math:`J` is one of the two
-   nearest whole numbers that respect the cap on pools. This is Result 5.
-3. Under D a group of one costs 1 and not :math:`1 + p`, which breaks the convexity. So people
-   tested alone are counted separately. Where pooling pays at all, a pool of three (or two,
-   under a cap of two) beats as many single tests, so there are at most two such people.
+1. Pools are nearly equal. The cost :math:`h(k)` of a group of :math:`k` is *convex*: each further
+   person adds at least as much as the one before. So moving a person from a large pool to a smaller
+   one never costs more, and the pools of a best partition differ in size by at most one. For S,
+   :math:`h` is convex at every size (Result 4). For D and D′ it is convex from 2 until
+   :math:`q^k \approx e^{-2}`. No larger group is ever used, because it costs more than its two
+   halves, or than its members tested singly.
+2. Only two numbers of pools can be best. :math:`J` nearly equal pools cost :math:`J\,h(N/J)`, if
+   :math:`h` is joined by straight lines between whole sizes. That is convex in :math:`J`, and least
+   at :math:`N/k^*`, where :math:`k^*` is the best group size within the cap on pools. So :math:`J`
+   is the whole number just below or just above that. This is Result 5.
+3. Under D, up to two people may be tested alone. A group of one costs 1 test, where the formula for
+   larger groups would give :math:`1 + p`, so the argument above leaves such groups out. Where
+   pooling pays at all, a pool of three (or of two, under a cap of two) beats as many single tests.
+   So 0, 1 or 2 people are alone.
+
+That makes three times two candidates. The seventh tests everyone alone.
 """
 
 from collections import Counter
@@ -39,17 +45,35 @@ def balanced(population: int, groups: int) -> Counter[int]:
     {4: 2, 5: 1}
     """
     size, larger = divmod(population, groups)
-    return +Counter({size: groups - larger, size + 1: larger})
+    sizes = Counter({size: groups - larger})
+    if larger:
+        sizes[size + 1] = larger
+    return sizes
+
+
+def groups_needed(population: int, largest: int) -> int:
+    """Return the fewest groups of at most `largest` that hold everyone.
+
+    Examples
+    --------
+    >>> groups_needed(12, 4), groups_needed(13, 4)
+    (3, 4)
+    """
+    return (population + largest - 1) // largest
 
 
 def _two_balanced(population: int, size: int) -> list[Counter[int]]:
     """Return the balanced partitions with just enough groups of `size`, and with one fewer."""
-    fewer, more = population // size, -(-population // size)
+    fewer, more = population // size, groups_needed(population, size)
     return [balanced(population, groups) for groups in sorted({fewer, more} - {0})]
 
 
 def _cheapest(procedure: Procedure, candidates: list[Counter[int]], p: float) -> Counter[int]:
-    """Compare partitions by the groups in which they differ, so a large N hides nothing."""
+    """Return the cheapest candidate.
+
+    Only the groups in which two partitions differ are compared. For a large population, rounding
+    would hide the difference between their totals.
+    """
     sizes = sorted({size for groups in candidates for size in groups})
     cost = dict(zip(sizes, group_cost(procedure, sizes, p).tolist(), strict=True))
     best, *others = sorted(candidates, key=lambda groups: sorted(groups.items(), reverse=True))
@@ -80,6 +104,17 @@ def optimal_partition(
     -------
     Partition
         Of partitions that cost the same, the one with the smaller pools.
+
+    See Also
+    --------
+    optimal_group_size : The best size for an endless supply of people.
+    partition_with_errors : For a test that can err.
+    optimal_risk_partition : For people whose risks differ.
+
+    References
+    ----------
+    Section 3 of the paper. Through it: Gilstein (1985), *Journal of Statistical Planning and
+    Inference* 12, 385–394, who proved that nearly equal groups are best for D′.
 
     Examples
     --------
@@ -150,10 +185,12 @@ def partition_by_programme(
 def cheapest_sizes(costs: Floats, population: int) -> Counter[int]:
     """Return a best partition for any costs, convex or not; ``costs[k - 1]`` is for size k.
 
-    Let b be the size with the least cost per person, and call what a group costs beyond that
-    rate its excess. Among any b groups some have a total size that b divides, and groups of b
-    can replace them. So fewer than b groups have another size, and only they need a search. A
-    size whose excess alone is more than that of a balanced partition is left out.
+    Let b be the size with the least cost per person. What a group costs beyond that rate is its
+    *excess*, and the best partition has the least total excess. Two facts keep the search short.
+
+    - Fewer than b groups need have another size than b, as `staged.covers` shows. So most people
+      go straight into groups of b, and only the rest are searched.
+    - A size is left out if one group of it has more excess than a whole balanced partition.
     """
     costs = costs[:population]
     if not costs.size:
@@ -162,7 +199,7 @@ def cheapest_sizes(costs: Floats, population: int) -> Counter[int]:
     base = int(np.argmin(costs / sizes)) + 1
     excess = np.maximum(costs - sizes * (costs[base - 1] / base), 0)
     excess[base - 1] = 0
-    rival = balanced(population, -(-population // base))
+    rival = balanced(population, groups_needed(population, base))
     ceiling = sum(excess[size - 1] * copies for size, copies in rival.items())
     useful = sizes[excess <= ceiling].tolist()
     whole = max(population // base - max(useful), 0)
@@ -170,13 +207,13 @@ def cheapest_sizes(costs: Floats, population: int) -> Counter[int]:
     best, last = np.full(left + 1, np.inf), np.zeros(left + 1, dtype=np.int64)
     best[0] = 0
     for size in useful:
-        # Doubling the number of copies offered reaches every number of copies.
+        # Offer 1, 2, 4, ... groups of this size in turn. Any number of them is a sum of those.
         for copies in 2 ** np.arange((left // size).bit_length()):
             offer = best[: -size * copies] + excess[size - 1] * copies
             better = np.flatnonzero(offer < best[size * copies :] - 1e-13)
             best[better + size * copies], last[better + size * copies] = offer[better], size
-    groups = Counter({base: whole})
+    groups = Counter({base: whole} if whole else {})
     while left:
         groups[int(last[left])] += 1
         left -= int(last[left])
-    return +groups
+    return groups

@@ -1,7 +1,9 @@
 r"""The best group size for an endless supply of people.
 
-Write :math:`k(k+1)\,[E(k+1) - E(k)] = g(k) - 1`, so that a larger group stops paying where
-:math:`g` reaches 1:
+Let :math:`E(k)` be the expected tests per person in groups of :math:`k`. Subtracting :math:`E(k)`
+from :math:`E(k+1)` directly would lose most of the digits, so the difference is rearranged as
+:math:`k(k+1)\,[E(k+1) - E(k)] = g(k) - 1`. One more person lowers the cost while :math:`g(k) < 1`,
+where for the three procedures
 
 .. math::
 
@@ -9,10 +11,12 @@ Write :math:`k(k+1)\,[E(k+1) - E(k)] = g(k) - 1`, so that a larger group stops p
     g_{D'}(k) &= g_D(k) + (1 + kp)\,p q^{k-1} \\
     g_S(k) &= k(1 - q^{k+1}) + 2p - \sum_{j=1}^{k} (1 - q^j)
 
-:math:`g_S` increases (Result 2). The other two rise and then fall, so :math:`E` has one dip,
-and beyond it never returns below one test per person. A walk downhill therefore ends at the
-optimum. It starts near the square-root rules of thumb only to be short: its stopping rule does
-not rely on them.
+:math:`g_S` increases (Result 2), so for S the cost falls and then rises. The other two rise and
+then fall. For D and D′ the cost therefore falls, rises, and at last falls again, but by then it
+stays above one test per person. So in each case only one dip matters, and stepping from size to
+size while the cost falls ends at the best one. The steps start at the rule of thumb,
+:math:`\sqrt{1/p}` or for S :math:`\sqrt{2/p}`. That only saves time: the answer does not depend
+on the rule being right.
 """
 
 from typing import Any, overload
@@ -99,6 +103,16 @@ def optimal_group_size(
     -------
     int or ndarray
         1 where pooling does not pay. Ties go to the smaller size.
+
+    See Also
+    --------
+    optimal_partition : The best groups for a given number of people.
+    minimax_group_size : If you know only a bound on the prevalence.
+
+    References
+    ----------
+    Section 2.2 of the paper. Through it: Samuels (1978), *Technometrics* 20, 497–500, for D; and
+    Pfeifer and Enis (1978), *Journal of the American Statistical Association* 73, 588–592, for D′.
 
     Examples
     --------

@@ -91,6 +91,17 @@ def expected_tests(procedure: str, size: ArrayLike, prevalence: ArrayLike) -> An
     prevalence : float or array_like
         Chance that a person is positive. Broadcasts against `size`.
 
+    See Also
+    --------
+    expected_tests_per_person : The same, divided by the size.
+    Partition : Several groups. Its method of this name takes test errors too.
+
+    References
+    ----------
+    Section 2.1 of the paper. Through it: Dorfman (1943), *Annals of Mathematical Statistics* 14,
+    436–440, for D; Sobel and Groll (1959), *Bell System Technical Journal* 38, 1179–1252, for D′;
+    and Sterrett (1957), *Annals of Mathematical Statistics* 28, 1033–1036, for S.
+
     Examples
     --------
     >>> round(expected_tests("D", 5, 0.05), 4)

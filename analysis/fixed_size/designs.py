@@ -111,7 +111,7 @@ class _Sterrett(_Group):
         return self._rule().enter((self.size, 0), first + self.size).moves
 
     def mean_tests(self, p: float) -> float:
-        # The last person is inferable when positive and just behind a negative.
+        # The last person could have been inferred if they are positive and the one ahead is not.
         confirmations = 0 if self.infer_last or self.size == 1 else p * (1 - p)
         return super().mean_tests(p) + confirmations
 
@@ -136,7 +136,8 @@ class Partition(SideBySide):
         How many groups there are of each size.
     infer_last : bool
         With False, the last person of a group is tested even when the other results imply a
-        positive. That makes D′ the same as D, and changes nothing for D.
+        positive. That makes D′ the same as D, and changes nothing for D. :func:`compare` and
+        ``grouptest plan`` have the opposite switch: ``confirm=True`` is ``infer_last=False``.
 
     Examples
     --------

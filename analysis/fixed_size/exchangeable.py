@@ -84,6 +84,10 @@ def exchangeable_partition(population: int, all_negative: Any) -> Partition:
     Partition
         Of partitions that cost the same, one whose largest pool is smallest.
 
+    See Also
+    --------
+    Households : Gives `all_negative` for people who are listed household by household.
+
     Examples
     --------
     Half of all batches have a prevalence of 20%, and the rest have no positives.

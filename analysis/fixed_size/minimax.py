@@ -1,13 +1,17 @@
 r"""Group sizes for a prevalence known only to lie below a bound.
 
-The regret of size :math:`k` is :math:`L(k, p) = E(k, p) - E(k^*(p), p)`, and the minimax size
-has the smallest supremum of it over :math:`0 < p \le U`. As :math:`p \to 0` the regret tends
-to :math:`1/k` (less :math:`1/K` if pools are capped at :math:`K`). That limit is often the
-supremum, so :math:`p = 0` is a point of every search here.
+Let :math:`E(k, p)` be the expected tests per person in groups of :math:`k`, and :math:`k^*(p)` the
+best size. The *regret* of size :math:`k` is what it wastes:
+:math:`L(k, p) = E(k, p) - E(k^*(p), p)`. The minimax size is the one whose worst regret over
+:math:`0 < p \le U` is least.
 
-The regret is the largest of the smooth functions :math:`E(k, p) - E(j, p)`, so its corners
-all point down, and each peak is smooth or at an end. A grid brackets the peaks, and finer
-grids close in on each one.
+As :math:`p \to 0` the regret tends to :math:`1/k` (less :math:`1/K` if pools are capped at
+:math:`K`). That limit is often the worst case, so :math:`p = 0` is a point of every search here.
+
+The regret has a corner wherever the best size changes. It is the largest of the smooth functions
+:math:`E(k, p) - E(j, p)`, one for each rival size :math:`j`, so those corners all point down. Its
+peaks are therefore rounded, or lie at an end of the range. A grid finds roughly where they are,
+and finer grids close in on each one.
 """
 
 from typing import Any
@@ -106,11 +110,21 @@ def minimax_group_size(procedure: str, upper_bound: float, *, max_pool: int | No
     max_pool : int, optional
         The largest pool allowed, for this size and for the best sizes it is measured against.
 
+    See Also
+    --------
+    worst_regret : The worst regret of any size.
+    minimax_nested : A nested design for the same problem, which learns as it goes.
+
     Notes
     -----
-    A coarse grid gives every size a lower bound on its worst regret, and sizes are examined in
-    the order of that bound until none can win. The part of the cost that is spent after the
-    first test, E(k, p) - 1/k, grows with k, which rules out all sizes past some point.
+    The highest regret on a coarse grid is a lower bound on a size's worst regret. Sizes are
+    examined from the lowest such bound up, until the bound is above the best found. Very large
+    sizes are ruled out together: the cost of retesting, E(k, p) - 1/k, only grows with k.
+
+    References
+    ----------
+    Section 5 of the paper, which follows Malinovsky and Albert (2015), *The American Statistician*
+    69, 45–52.
 
     Examples
     --------

@@ -51,6 +51,14 @@ def partition_with_errors(
     :func:`operating_characteristics`, and a table's largest size caps the pools too. Otherwise as
     :func:`optimal_partition`.
 
+    With ``infer_last=False``, a last suspect is tested and not inferred, as in :class:`Partition`.
+    :func:`compare` asks for that with ``confirm=True``.
+
+    See Also
+    --------
+    operating_characteristics : How many positives the result misses.
+    compare : With `min_sensitivity`, the cheapest designs that find enough positives.
+
     Examples
     --------
     >>> print(partition_with_errors("D", 96, 0.01, sensitivity=0.8, specificity=0.99))

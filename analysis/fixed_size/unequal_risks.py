@@ -9,11 +9,17 @@ the highest risk goes last. With perfect tests S costs
 
 .. math:: 2k - 1 - (q_1 + \dots + q_{k-1}) - (q_{k-1} q_k + \dots + q_1 \cdots q_k),
 
-so all but the last person go in order of falling risk. Moving the last place from the person of
-the :math:`j`-th lowest risk to the next one up gains while the first :math:`j - 1` running
-products of the lowest risks' :math:`q` sum to less than 1. Wherever a pair is worth pooling,
-two of them already exceed 1, so the third-lowest risk goes last. The same orders are used
-with an imperfect test.
+where :math:`q_i = 1 - p_i` and people are numbered in the order of retesting. The products are
+largest if all but the last person go in order of falling risk.
+
+It remains to choose the last person. Number people now by rising risk. Putting person :math:`j + 1`
+last is better than putting person :math:`j` last while
+
+.. math:: q_1 + q_1 q_2 + \dots + q_1 \cdots q_{j-1} < 1.
+
+For :math:`j = 1` the sum is empty, and for :math:`j = 2` it is :math:`q_1`, so both moves gain. For
+:math:`j = 3` it is above 1 wherever a pair is worth pooling. So the third-lowest risk goes last.
+The same orders are used with an imperfect test.
 """
 
 from collections.abc import Iterator
@@ -52,17 +58,23 @@ def _by_size(assay: Assay, limit: int, length: int) -> Floats:
 
 
 def _dorfman_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Iterator[Floats]:
-    """Yield, for each person, the costs of the pools that end there, largest pool first."""
+    """Yield, for each person, the costs of the pools that end there, largest pool first.
+
+    People come by rising risk. A pool of k costs 1, plus k times the chance that it reads positive.
+    With `infer`, which is D′, the chance that its last test is skipped is taken off.
+    """
     se, sp = _by_size(assay, limit, limit), assay.specificity
     sizes = np.arange(limit, 0, -1.0)
     always, if_clean = 1 + se * sizes, (se + sp - 1) * sizes
-    # For each start: everyone so far is negative; reads negative; is and reads negative.
+    # For the pool that starts at each person, the chances that its members so far are all negative
+    # (clean), would all read negative if tested alone (silent), and both.
     clean, silent, both = np.ones((3, risks.size))
     for end, p in enumerate(risks.tolist()):
         starts = slice(max(end + 1 - limit, 0), end + 1)
         _shrink(clean[starts], 1 - p)
         pools = slice(starts.start - end - 1, None)
         costs = always[pools] - if_clean[pools] * clean[starts]
+        # The last test is skipped if the pool reads positive and all the others read negative.
         if infer and assay.perfect and p < 1:
             costs -= p / (1 - p) * clean[starts]
         elif infer and not assay.perfect:
@@ -70,19 +82,25 @@ def _dorfman_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Iter
             _shrink(silent[starts], 1 - assay.reads_positive(p, 1))
             _shrink(both[starts], (1 - p) * sp)
         elif infer and end and risks[end - 1] < 1:
+            # Here p is 1, so the others' chance cannot be had by dividing by 1 - p.
             costs[:-1] -= np.cumprod(1 - risks[starts][-2::-1])[::-1]
         costs[-1] = 1
         yield costs
 
 
 def _sterrett_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Iterator[Floats]:
-    """Yield the same for S. From the fourth on, each person joins a pool at its front.
+    """Yield the same for S.
 
-    This is `sterrett_tallies` for tests alone, run for every start at once.
+    In the order of `retest_order`, a pool's three lowest risks are retested last, and each higher
+    risk goes in front of those before it. So pools of two and three are worked out directly, and a
+    larger one by putting a person in front of a smaller one. That step is the one in
+    `with_errors.sterrett_tallies`, which explains "pooled", "search" and "clean". Here it counts
+    only tests, and is taken for the pools that start at every person at once.
     """
     se, sp = _by_size(assay, limit, max(limit, 3)), assay.specificity
-    # What a pool of k true negatives saves; entry -k, to line up with the starts.
-    saving, search_clean, pooled_clean = np.zeros(max(limit, 3)), float(not infer), 1.0
+    # A pool of k is searched with chance se, but only 1 - sp if it is clean. Entry -k is the tests
+    # that a clean pool saves by this. Counting from the end lines the entries up with the starts.
+    saving, search_clean, pooled_clean = np.zeros(max(limit, 3)), 0.0 if infer else 1.0, 1.0
     for k in range(2, saving.size + 1):
         search_clean = 1 + (1 - sp) * pooled_clean + sp * search_clean
         pooled_clean = 1 + (1 - sp) * search_clean
@@ -135,6 +153,16 @@ def optimal_risk_partition(
         Of one test, as for :func:`operating_characteristics`. A table's largest size caps the
         pools.
 
+    See Also
+    --------
+    optimal_risk_nested : One queue by risk, which takes fewer tests and more rounds.
+    optimal_partition : For people who all have the same risk.
+
+    References
+    ----------
+    Malinovsky (2017), arXiv:1609.04478, treats D, D′ and S with unequal risks. The result for D is
+    from Hwang (1975), cited through it.
+
     Examples
     --------
     >>> result = optimal_risk_partition("D", [0.4, 0.01, 0.02, 0.01])
@@ -165,7 +193,9 @@ def cut_by_risk(
         costs = all_costs[-cap:]
         costs += best[stop - costs.size : stop]
         best[stop] = costs.min()
-        sizes.append(costs.size - int((costs <= best[stop] * (1 + 1e-15)).nonzero()[0][-1]))
+        # The costs run from the largest pool down, so the last of the cheapest is the smallest.
+        cheapest = (costs <= best[stop] * (1 + 1e-15)).nonzero()[0]
+        sizes.append(costs.size - int(cheapest[-1]))
     pools, stop = [], chances.size
     while stop:
         pools.append(retest_order(member, order[stop - sizes[stop] : stop].tolist()))

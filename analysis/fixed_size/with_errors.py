@@ -18,16 +18,22 @@ _TEST, _FIND, _FALSE_FLAG = np.eye(3)
 
 
 def _alone(p: float, assay: Assay) -> tuple[Floats, Floats]:
-    """Return the tally of testing one person: given a negative, and joint with a positive."""
+    """Return the tally of testing one person if negative, and p times the tally if positive."""
     return _TEST + (1 - assay.specificity) * _FALSE_FLAG, p * (_TEST + assay.detects(1) * _FIND)
 
 
 def sterrett_tallies(from_last: Iterable[float], assay: Assay, infer_last: bool) -> Iterator[Tally]:
     """Yield the tally of S on the last person, on the last two, and so on.
 
-    The people behind any position are met in one of two ways: pooled afresh, or searched one
-    by one after a positive pool. Each way keeps two tallies, one given that these people are
-    all negative (clean) and one joint with the event that they are not (dirty).
+    The group is built up from its end, one person at a time. S can come to the people so far in
+    two ways: it tests them as a fresh pool ("pooled"), or it is going through them one by one after
+    a positive pool ("search"). Each way has two tallies:
+
+    - ``_clean`` is the tally if these people are all negative;
+    - ``_dirty`` is the tally if they include a positive, times the chance that they do.
+
+    `clean` and `dirty` alone are the chances of those two cases. A tally is held as an array of
+    three, so that adding `_TEST` or `_FIND` counts one test or one find.
     """
     se, sp = assay.detects(1), assay.specificity
     people = iter(from_last)

@@ -30,7 +30,8 @@ class TooLarge(ValueError):
 def refuse(name: str, value: object, allowed: str) -> ValueError:
     """Build the error for a bad argument."""
     shown = value.item() if isinstance(value, np.generic) else value
-    return ValueError(f"{name} must be {allowed}; got {reprlib.repr(shown)}")
+    one_line = reprlib.repr(shown).replace("\n", " ")
+    return ValueError(f"{name} must be {allowed}; got {one_line}")
 
 
 def within(name: str, value: int, limit: int, purpose: str) -> None:

@@ -92,7 +92,7 @@ def longest(a: Counts, b: Counts) -> Counts:
 def repeated(combine: Combine, one: Counts, copies: int) -> Counts:
     """Combine independent copies of a whole distribution, by repeated squaring."""
     result = Counts.of({0: 1.0})
-    for bit in bin(copies)[2:]:
+    for bit in f"{copies:b}":
         result = combine(result, result)
         if bit == "1":
             result = combine(result, one)
@@ -109,5 +109,6 @@ def mean(mass: Floats) -> float:
 def quantile(mass: Floats, level: float) -> int:
     """Return the smallest count that is enough with probability `level` or more."""
     # Summing from the top keeps a small tail exact; the margin absorbs the rounding of 1 - level.
-    beyond = np.append(mass[::-1].cumsum()[::-1][1:], 0)
+    at_least = mass[::-1].cumsum()[::-1]
+    beyond = np.append(at_least[1:], 0)
     return int(np.argmax((beyond <= (1 - level) * (1 + 1e-12)) & (mass > 0)))

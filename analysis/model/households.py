@@ -85,9 +85,11 @@ class Households:
         largest = checks.count("max_pool", max_pool, 1)
         checks.within("max_pool", largest, MAX_POOL, "pools of households")
         shares, sizes = np.array(self.shares), np.arange(1, len(self.shares) + 1)
-        # A pool starts with r of a household still to come. Sum over the sizes from r up.
+        # A pool may start in the middle of a household, with r of its members still to come.
+        # Any household of r or more allows that, so these sum over the sizes from r up.
         reach, per_head = (x[::-1].cumsum()[::-1] for x in (shares, shares / sizes))
-        # For k people who start with a whole household, and for k who start anywhere.
+        # The chance that k people are all negative, if they start with a whole household (fresh),
+        # and if they start at a random place. Each is the first household's part, times the rest.
         fresh, anywhere = np.ones((2, largest + 1))
         for k in range(1, largest + 1):
             inside = np.minimum(sizes, k)

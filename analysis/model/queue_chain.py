@@ -1,14 +1,19 @@
 """Exact test counts and error rates of a queue rule (S, R1, or R1 that learns).
 
-With perfect tests, the people behind a positive are as good as untested, and the states of the
-rule are enough. With errors they are not: a positive result that was never explained still
-says something about them.
+`queue_rule` explains the queue and its states. With perfect tests, the state says all that is known
+about the people who wait, so it is enough to follow the chance of each state. With errors it is
+not. Say that a pool reads positive, and its members then read negative or are put back in the
+queue: that result still makes a positive among them likelier, and the state has forgotten it.
 
-But every pool starts at the front of the queue. So its true status depends only on ``d``, the
-number of true negatives ahead of the first true positive, and no result so far can depend on
-anyone behind that positive. The rule's state and ``d`` together are a Markov chain. When the
-first positive leaves the queue, found or missed, ``d`` is drawn afresh from its geometric
-distribution. All values of ``d`` from the largest pool up act alike, and share one entry.
+The remedy is to follow one hidden number beside the state: ``d``, the number of true negatives
+ahead of the first true positive in the queue. Every pool starts at the front, so a pool holds a
+positive exactly if it is larger than ``d``. No result so far can then depend on anyone behind that
+first positive. So the state and ``d`` together are a Markov chain:
+
+- When k true negatives leave the queue, ``d`` falls by k.
+- When the first positive leaves, found or missed, ``d`` is drawn afresh. It is geometric.
+
+No pool can tell apart the values of ``d`` from the largest pool up, so they share one last entry.
 """
 
 from collections.abc import Iterator
@@ -34,7 +39,12 @@ _CELLS = 20_000_000
 def most_tests(rule: Queue) -> int:
     """Return the number of tests in the worst case."""
     checks.within("population", rule.population, MAX_QUEUE, "the worst case of S or R1")
-    return rule.sweep(0, lambda state, _, a, b: max(a, b) + (state[1] != FLAG))
+    return rule.sweep(0, _longest_from)
+
+
+def _longest_from(state: State, _size: int, if_positive: int, if_negative: int) -> int:
+    own_tests = 0 if state[1] == FLAG else 1
+    return own_tests + max(if_positive, if_negative)
 
 
 def distribution(rule: Queue, p: float, assay: Assay) -> Counts:
@@ -61,6 +71,7 @@ def perfect_chances(rule: Queue, p: float) -> Iterator[float]:
     searching = (suspects > 0) & (p > 0)
     given = np.where(searching, any_positive(suspects.clip(0), rate), 1.0)
     rest = np.where(searching, any_positive((suspects - size).clip(0), rate), 1.0)
+    # The chances of a positive result and of a negative one, in each state.
     up, down = any_positive(size, rate) / given, all_negative(size, rate) * rest / given
     mass = np.zeros(len(rows))
     mass[-1] = 1
@@ -82,7 +93,11 @@ def perfect_quantile(rule: Queue, p: float, level: float) -> int:
 
 
 class _Chain:
-    """Steps of the chain. A value has a row for each quantity and a column for each ``d``."""
+    """Steps of the chain, taken backwards from the end of the queue.
+
+    A *value* is an array of what is still to come from some state on. It has a row for each
+    quantity, such as the expected tests, and a column for each ``d``.
+    """
 
     def __init__(self, rule: Queue, p: float, assay: Assay) -> None:
         self.assay = assay
@@ -102,7 +117,10 @@ class _Chain:
     def leave(
         self, out: Floats, size: int, after: Floats, if_dirty: float, if_clean: float
     ) -> None:
-        """Fill `out` with the value of removing `size` people, weighted by their true status."""
+        """Fill `out` with the value of `size` people leaving for a state whose value is `after`.
+
+        They leave with chance `if_dirty` if they include a positive, and otherwise `if_clean`.
+        """
         behind = out.shape[1] - 1 - size
         out[:, :size] = (if_dirty * self.average(after))[:, None]
         np.multiply(after[:, :behind], if_clean, out=out[:, size:-1])
@@ -123,6 +141,7 @@ def tally(rule: Queue, p: float, assay: Assay) -> Tally:
     chain = _Chain(rule, p, assay)
 
     def visit(state: State, size: int, positive: Floats, negative: Floats) -> Floats:
+        # The rows are the tests, the finds and the false flags. A flag is a find if d is 0.
         out = chain.blank(3, state[0])
         if state[1] == FLAG:
             chain.leave(out, 1, positive, 1, 1)
@@ -137,7 +156,11 @@ def tally(rule: Queue, p: float, assay: Assay) -> Tally:
 
 
 def _noisy_distribution(rule: Queue, p: float, assay: Assay) -> Counts:
-    """Sweep once for each block of counts; a state hands its last row on to the next block."""
+    """Return the distribution of tests, where row t of a value is the chance of t more tests.
+
+    A test moves every row down by one. To save memory, each sweep through the states works out
+    only a block of rows. The row that a test pushes out is kept as the first of the next block.
+    """
     chain, most = _Chain(rule, p, assay), most_tests(rule)
     rows = min(most + 1, max(32, min(256, _CELLS // chain.largest**2)))
     carried: dict[State, Floats] = {}
@@ -156,6 +179,7 @@ def _noisy_distribution(rule: Queue, p: float, assay: Assay) -> Counts:
     # The total alone cannot show a tail below rounding, so the last entries must be tiny too.
     while mass.size <= most and not (mass.sum() > 1 - 1e-12 and mass[-16:].sum() < _TAIL):
         at_end = np.zeros((rows, 1))
-        at_end[0] = mass.size == 0
+        if mass.size == 0:
+            at_end[0] = 1  # At the end, 0 more tests has chance 1. That row is in the first block.
         mass = np.concatenate([mass, chain.average(rule.sweep(at_end, visit))])
     return Counts(0, mass)

@@ -54,7 +54,9 @@ class Queue(ABC):
 
     def rank(self, state: State) -> tuple[int, ...]:
         """Return a key that sorts each state after those that it leads to."""
-        return (state[0], state[1] or state[0] + 1)
+        waiting, suspects = state[0], state[1]
+        # A state with no suspects leads to those with any number, so it comes after them all.
+        return (waiting, waiting + 1 if suspects == 0 else suspects)
 
     def reason(self, state: State, size: int) -> str:
         """Say why a pool of `size` is taken in a state."""
@@ -87,7 +89,7 @@ class Queue(ABC):
             state = waiting.pop()
             if state not in found and state != END:
                 found[state] = branch = self.branch(state)
-                waiting += branch[1:]
+                waiting += (branch.positive, branch.negative)
         order = sorted(found, key=self.rank)
         place = {state: index for index, state in enumerate([END, *order])}
         return [(s, found[s][0], place[found[s][1]], place[found[s][2]]) for s in order]
@@ -133,7 +135,12 @@ class QueueRule(Queue):
         n, m = state
         if m == FLAG:
             return Branch(1, (n - 1, 0), (n - 1, 0))
-        x = self.binomial_step(n) if m == 0 else 1 if m == 1 else self.defective_step(m)
+        if m == 0:
+            x = self.binomial_step(n)
+        elif m == 1:
+            x = 1
+        else:
+            x = self.defective_step(m)
         return after_pool(n, m, x, self.infer_last)
 
 
@@ -145,7 +152,10 @@ def _reason(waiting: int, suspects: int, size: int, where: str = "") -> str:
         return f"These {suspects} suspects include a positive: {action}."
     if waiting == 1:
         return f"One person is left{where}: test that person."
-    action = (
-        "test one alone" if size == 1 else f"pool {size}" if size < waiting else "pool them all"
-    )
+    if size == 1:
+        action = "test one alone"
+    elif size < waiting:
+        action = f"pool {size}"
+    else:
+        action = "pool them all"
     return f"Nothing is known about the {waiting} who remain{where}: {action}."

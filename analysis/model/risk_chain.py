@@ -1,7 +1,8 @@
 """Exact test counts and error rates of a queue in which each place has its own risk.
 
 This is the chain of `model.queue_chain`: the rule's state, and ``d``, the number of true negatives
-ahead of the first true positive. Here the law of ``d`` depends on where the front of the queue is.
+ahead of the first true positive. Read that module first. The difference here is that ``d`` is not
+geometric: its distribution depends on the risks of those who now stand at the front.
 """
 
 from functools import lru_cache
@@ -82,7 +83,7 @@ def distribution(rule: Queue, risks: Floats, assay: Assay) -> Counts:
 
 
 def noisy_distribution(rule: Queue, risks: Floats, assay: Assay) -> Counts:
-    """Sweep once for each block of counts; a state hands its last row on to the next block."""
+    """Return the distribution of tests, a block of counts at a time, as `queue_chain` does."""
     chain, most = _Chain(rule, risks, assay), most_tests(rule)
     carried: dict[State, Floats] = {}
 
@@ -96,16 +97,20 @@ def noisy_distribution(rule: Queue, risks: Floats, assay: Assay) -> Counts:
     mass = np.zeros(0)
     while mass.size <= most and not (mass.sum() > 1 - 1e-12 and mass[-16:].sum() < _TAIL):
         at_end = np.zeros((_COUNTS_IN_A_SWEEP, 1))
-        at_end[0] = mass.size == 0
+        if mass.size == 0:
+            at_end[0] = 1
         mass = np.append(mass, chain.average(rule.sweep(at_end, visit), risks.size))
     return Counts(0, mass)
 
 
 def perfect_distribution(rule: Queue, risks: Floats) -> Counts:
-    """Move the weight of each state forward, one test at a time.
+    """Return the distribution of perfect tests, by moving forward one test at a time.
 
-    A weight leaves out the chance that the suspects include a positive, until one is flagged and
-    brings their own risk. So nothing is divided, or subtracted.
+    Each state carries a weight: the chance of the statuses of those who have been classified. A
+    negative pool multiplies it by the chance that its people are all negative. A positive pool
+    leaves it alone, and the positive's own risk is multiplied in later, when they are flagged.
+    At the end everyone is classified, so the weight is the true chance. Nothing is divided or
+    subtracted, so risks may be 0 or 1, and small chances keep their digits.
     """
     n, negatives = risks.size, 1 - risks
     targets, factors = [(0, 0)], [(0.0, 0.0)]

@@ -1,10 +1,25 @@
-"""R1's tally with test errors, a whole search at a time.
+"""The expected tests, finds and false flags of R1 with an imperfect test, when its pools are small.
 
-This is the chain of `model/queue_chain.py`, in which ``d`` counts the true negatives ahead of the
-first true positive. R1 searches a positive pool in the same way wherever in the queue it is. So
-all that can happen from one fresh pool to the next is worked out once for each pool size, as a
-matrix, and each place in the queue then costs one product. The matrices grow with the cube of
-the largest pool, so this is the faster route only while pools are small.
+`model.queue_chain` gets the same numbers one test at a time; read its docstring first. As there,
+``d`` is the number of true negatives ahead of the first true positive in the queue. A pool from the
+front holds a positive if it is larger than ``d``, so ``d`` decides the chance of each result.
+
+This module saves time by reusing work. Call all that happens from one fresh pool until the next a
+*search*: the pool's own test and, if it reads positive, the tests among its members. R1 searches a
+pool of a given size in the same way wherever in the queue it stands. So a search is worked out once
+for each size, and stored as a matrix:
+
+- There is a row for each ``d`` at the start of the search. The last row stands for every ``d``
+  from the largest pool up, since no pool can tell those apart.
+- The first three columns hold the search's expected tests, finds and false flags.
+- Then comes a block of columns for "1 person has left the queue", one for "2 have", and so on.
+  A column of a block holds the chance of ending that way, with one particular new ``d``.
+
+The totals are then found from the back of the queue to the front. At each place they are the
+search's own three columns, plus the other columns times the totals at the places further back.
+
+A matrix has about as many entries as the cube of the largest pool, so this route is the faster one
+only up to `MAX_POOL`.
 """
 
 from functools import cache
@@ -21,33 +36,41 @@ _TALLY = len(Tally._fields)
 
 
 def tally(policy: Policy, population: int, p: float, assay: Assay, infer_last: bool) -> Tally:
-    """Return the expected tests, positives found and negatives flagged.
-
-    A matrix has a row for each ``d`` at the start, the last standing for all the rest. Its first
-    columns are the tally. A block follows for each number of people who have then left the
-    queue, from 1, with the chance of each new ``d``.
-    """
+    """Return the expected tests, positives found and negatives flagged."""
     largest = int(policy.binomial.max())
     d, width = np.arange(largest + 1), largest + 1
     clean = all_negative(d, decay(p))
 
     def fresh(least: int) -> Floats:
         """Return the distribution of ``d``, given that it is at least `least`."""
-        return np.concatenate([np.zeros(least), p * clean[: largest - least], clean[[-least - 1]]])
+        exactly = p * clean[: largest - least]
+        largest_or_more = clean[largest - least]
+        return np.concatenate([np.zeros(least), exactly, [largest_or_more]])
 
     def leave(size: int, if_dirty: float, if_clean: float, after: Floats | None) -> Floats:
-        """Remove `size` people, weighted by their true status, and go on as in `after`."""
+        """Return the matrix for `size` people leaving the queue, and the search going on.
+
+        They leave with chance `if_dirty` if they include a positive, and otherwise `if_clean`.
+        `after` is the matrix for the rest of the search, or None if it ends here.
+        """
+        # step[d, new d]. If only negatives leave, the first positive comes `size` places nearer.
         step = if_clean * np.eye(width, k=-size)
-        step[:size], step[-1] = if_dirty * fresh(0), if_clean * fresh(largest - size)
+        # If the first positive leaves too, nothing is known of the next one.
+        step[:size] = if_dirty * fresh(0)
+        # In the last row, d was only known to be at least `largest`.
+        step[-1] = if_clean * fresh(largest - size)
+        # The zeros are the blocks for numbers of people that are too small to have left.
         if after is None:
             return np.hstack([np.zeros((width, _TALLY + (size - 1) * width)), step])
         onward = step @ after
         return np.hstack([onward[:, :_TALLY], np.zeros((width, size * width)), onward[:, _TALLY:]])
 
+    # The person in front is reported positive: a find if d is 0, and otherwise a false flag.
     flag = leave(1, 1, 1, None)
     flag[:, 1], flag[:, 2] = d == 0, d > 0
 
     def test(size: int, suspects_left: int) -> Floats:
+        """Return the matrix from a test of `size` people to the end of its search."""
         detected = assay.detects(size)
         rest = search(suspects_left) if suspects_left else None
         out = leave(size, 1 - detected, assay.specificity, rest)
@@ -59,10 +82,12 @@ def tally(policy: Policy, population: int, p: float, assay: Assay, infer_last: b
 
     @cache
     def search(suspects: int) -> Floats:
+        """Return the matrix for a search among people who were in a positive pool."""
         if suspects == 1:
             return flag if infer_last else test(1, 0)
         return test(policy.defective[suspects], suspects - policy.defective[suspects])
 
+    # sizes[n] is the fresh pool to take when n people wait.
     sizes = policy.binomial.tolist() + [policy.steady] * (population + 1 - policy.binomial.size)
     pools = {size: test(size, 0) for size in set(sizes[1 : population + 1])}
     # The tally from each place to the end of the queue, with a row for each d.

@@ -156,6 +156,19 @@ def optimal_nested(
         The largest pool allowed. The result is the best nested procedure under that cap.
     infer_last : bool
         With False the pools are the same, but a last suspect is tested and not inferred.
+        :func:`compare` and ``grouptest plan`` ask for that with ``confirm``.
+
+    See Also
+    --------
+    learning_nested : For a prevalence that is uncertain.
+    optimal_risk_nested : For people whose risks differ.
+    optimal_hierarchy : For a deadline. R1 takes a round for every test.
+
+    References
+    ----------
+    Section 4.1 and Web Appendix I of the paper. Through it: Sobel and Groll (1959), *Bell System
+    Technical Journal* 38, 1179–1252, who found R1; and Sobel (1960), in *Information and Decision
+    Processes*, 127–161, who gave the faster recursion.
 
     Examples
     --------

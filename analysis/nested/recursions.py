@@ -2,8 +2,11 @@ r"""The optimal nested procedure R1 by the paper's two recursions, written to be
 
 :math:`H(n)` is the least expected number of tests for :math:`n` people about whom nothing is
 known. :math:`G(m, n)` is the same when :math:`m` of them are known to include a positive.
-Both functions work in the arithmetic of their `prevalence`, so a ``Fraction`` gives exact
-answers. `analysis.nested.solver` is the fast route to the same policy.
+:math:`x_H` and :math:`x_G` are the pool sizes that achieve them.
+
+Both functions compute with whatever kind of number `prevalence` is, so a ``Fraction`` gives exact
+answers. (That is why zero is written ``0 * prevalence``.) In the code, ``q[k]`` is :math:`q^k`.
+`analysis.nested.solver` is the fast route to the same policy.
 """
 
 from math import comb
@@ -36,10 +39,8 @@ def cubic_recursion(population: int, prevalence: Any, *, max_pool: int | None = 
     >>> round(cubic_recursion(13, 0.05).cost[13], 3)
     3.878
     """
-    q, limit = (
-        _prepare(population, prevalence, 300, "the cubic recursion"),
-        checks.pool_limit(max_pool),
-    )
+    q = _prepare(population, prevalence, 300, "the cubic recursion")
+    limit = checks.pool_limit(max_pool)
     H, x_H, x_G = [0 * prevalence], [0], [0] * (population + 1)
     G: dict[tuple[int, int], Any] = {}
     for n in range(1, population + 1):
@@ -98,6 +99,10 @@ def count_nested_procedures(population: int) -> int:
     fixed order, and there are Catalan(n) of those. The leaf at which person i is the first
     positive continues with any procedure for the other n - i. The count doubles its digits
     with each person: at 14 it has thousands.
+
+    References
+    ----------
+    Moon and Sobel (1977), *Journal of Combinatorial Theory B* 23, 184–188, cited through the paper.
 
     Examples
     --------

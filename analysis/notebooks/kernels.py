@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
 from contextlib import contextmanager
 from pathlib import Path
+from time import monotonic
 from typing import Any, ClassVar, TypeVar
 
 import nbformat
@@ -142,15 +143,18 @@ def side_by_side(
 
 
 @contextmanager
-def blaming(name: str) -> Iterator[None]:
-    """Turn a kernel's trouble into one line that names its notebook."""
+def blaming(name: str, is_overdue: Callable[[], bool] = lambda: False) -> Iterator[None]:
+    """Turn a kernel's trouble into one line that names its notebook.
+
+    nbclient raises the same error for a cell that is too slow as for output that never arrives.
+    `is_overdue` tells them apart: it says whether the current cell has used up its time.
+    """
     try:
         yield
     except DeadKernelError as error:
         raise Failure(f"{name} failed: its kernel died, perhaps for lack of memory") from error
     except CellTimeoutError as error:
-        lost = "IOPub" in str(error)
-        cause = "some of its output was lost" if lost else "a cell ran past the time limit"
+        cause = "a cell ran past the time limit" if is_overdue() else "some of its output was lost"
         raise Failure(f"{name} failed: {cause}") from error
     except RuntimeError as error:
         raise Failure(f"{name} failed: {error}") from error
@@ -163,17 +167,20 @@ def _cell_timeout() -> int:
 
 def _executed(path: Path) -> str:
     notebook: Any = nbformat.read(path, as_version=4)  # type: ignore[no-untyped-call]
+    limit = _cell_timeout()
+    cell_starts: list[float] = []
     client = NotebookClient(
         notebook,
         kernel_name=KERNEL,
         kernel_manager_class=Manager,
         record_timing=False,
         coalesce_streams=True,
-        timeout=_cell_timeout(),
+        timeout=limit,
+        on_cell_execute=lambda **_: cell_starts.append(monotonic()),
         raise_on_iopub_timeout=True,
     )
     try:
-        with blaming(path.name):
+        with blaming(path.name, is_overdue=lambda: monotonic() - cell_starts[-1] >= limit):
             client.execute()
     except CellExecutionError as error:
         raise Failure(f"{path.name} failed with {error.ename}: {error.evalue}") from error

@@ -95,10 +95,15 @@ def plain_notebook(notebook: Any, beside: Collection[str] = ()) -> Any:
 
     def directive(found: re.Match[str]) -> str:
         kind, title, _, body = found.groups()
-        if kind.startswith("solution"):
-            return _OPEN * (kind != "solution-end") + body + _CLOSE * (kind != "solution-start")
+        if kind == "solution":
+            return _OPEN + body + _CLOSE
+        if kind == "solution-start":
+            return _OPEN + body
+        if kind == "solution-end":
+            return body + _CLOSE
         if kind == "exercise":
-            return f"**Exercise {next(exercises)}{f' ({title})' if title else ''}.** {body}"
+            named = f" ({title})" if title else ""
+            return f"**Exercise {next(exercises)}{named}.** {body}"
         return "\n".join(f"> {line}".rstrip() for line in [f"**{title}**", "", *body.splitlines()])
 
     def link(found: re.Match[str]) -> str:

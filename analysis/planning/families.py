@@ -1,4 +1,8 @@
-"""The families of designs that `plan` knows. A new family is one entry in `FAMILIES`."""
+"""The families of designs that `plan` knows. Each is one entry in `FAMILIES`.
+
+A *floor* is the least share of the positives that a design must find: `min_sensitivity`.
+A new family also needs a bench card and a colour; docs/contributing.md has the steps.
+"""
 
 from bisect import bisect_right
 from collections.abc import Callable
@@ -6,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
 from math import inf
 
+from analysis.fixed_size.best_partition import groups_needed
 from analysis.fixed_size.designs import Partition
 from analysis.fixed_size.minimax import minimax_group_size
 from analysis.fixed_size.sizing_with_errors import partition_with_errors
@@ -64,7 +69,9 @@ class Family:
         """Return the best design for a case, or None if none is sure to keep its deadline."""
         if case.max_rounds is None:
             return self.build(case)
-        design = self.build(case) if case.max_rounds >= self.least_rounds else None
+        if case.max_rounds < self.least_rounds:
+            return None
+        design = self.build(case)
         return design if design and design.most_rounds() <= case.max_rounds else None
 
     def design(self, case: Case) -> Design | None:
@@ -81,7 +88,9 @@ class Family:
         else:
             best = floor.cheapest([*candidates, self.cover(case) if self.cover else None], case)
         # Testing everyone alone is a family of its own.
-        return None if best and best.largest_pool == 1 < usual.largest_pool else best
+        if best and best.largest_pool == 1 and usual.largest_pool > 1:
+            return None
+        return best
 
     def searched(self, case: Case) -> str:
         """Say among which designs the floor on detection was sought."""
@@ -90,14 +99,18 @@ class Family:
         caps = "its usual design under each cap on the pools"
         if self.cover is None or case.is_bound:
             caps += f" up to {min(floor.EVERY_CAP, case.cap)}"
-            caps += ", and some larger caps" * (case.cap > floor.EVERY_CAP)
-            return caps + ", for the largest that meets the floor at the bound" * case.is_bound
+            if case.cap > floor.EVERY_CAP:
+                caps += ", and some larger caps"
+            if case.is_bound:
+                caps += ", for the largest that meets the floor at the bound"
+            return caps
         largest = floor.largest_block(case)
-        sparse = f" (above {floor.EVERY_BLOCK}, only some sizes)"
+        pools = f"pools of up to {largest:,}"
+        if self.sparse and largest > floor.EVERY_BLOCK:
+            pools += f" (above {floor.EVERY_BLOCK}, only some sizes)"
         return (
-            f"all covers by {self.blocks} that each meet the floor, with pools of up to {largest:,}"
-            f"{sparse * (self.sparse and largest > floor.EVERY_BLOCK)}; and its usual design under "
-            "smaller caps"
+            f"all covers by {self.blocks} that each meet the floor, with {pools}; "
+            "and its usual design under smaller caps"
         )
 
 
@@ -109,9 +122,10 @@ def _fixed_size(procedure: str, case: Case, cap: int = checks.MAX_POPULATION) ->
         )
     size = min(minimax_group_size(procedure, p, max_pool=cap), n)
     whole, left = divmod(n, size)
-    return Partition(
-        procedure, {size: whole} | ({left: 1} if left else {}), infer_last=not case.confirm
-    )
+    groups = {size: whole}
+    if left:
+        groups[left] = 1
+    return Partition(procedure, groups, infer_last=not case.confirm)
 
 
 def _sterrett_cap(case: Case) -> int:
@@ -155,7 +169,8 @@ def _nested_in_parts(case: Case) -> Design | None:
     largest = bisect_right(sizes, deadline, key=lambda size: build(size).most_rounds())
     if largest >= n:
         return None
-    counts = {-(-n // size) for size in range(largest, max(largest - _PART_SIZES, 1), -1)}
+    sizes_to_try = range(largest, max(largest - _PART_SIZES, 1), -1)
+    counts = {groups_needed(n, size) for size in sizes_to_try}
     designs = (_side_by_side(in_parts(n, parts, build)) for parts in sorted(counts, reverse=True))
     fitting = (d for d in designs if d.largest_pool > 1 and d.most_rounds() <= deadline)
     return min(fitting, key=lambda d: checks.sure(d.mean_tests(case.guess)), default=None)
@@ -165,8 +180,11 @@ _minimax = lru_cache(maxsize=32)(minimax_nested)
 
 
 def _minimax_nested(case: Case) -> Design | None:
-    n, parts = case.population, -(-case.population // MINIMAX_PART)
-    if not case.is_bound or (case.max_rounds or n) < n // parts:
+    if not case.is_bound:
+        return None
+    n, parts = case.population, groups_needed(case.population, MINIMAX_PART)
+    # If everyone is positive, it takes at least a round for each person in a part.
+    if case.max_rounds is not None and case.max_rounds < n // parts:
         return None
 
     def build(size: int) -> Design:

@@ -1,12 +1,16 @@
 """The cheapest design of a family that still finds a given share of the positives.
 
-Two kinds of candidate are compared, each by its exact tests under the case's errors.
+That share is the *floor*: `min_sensitivity`. Two kinds of candidate are compared, each by its exact
+expected tests with the case's imperfect test.
 
-1. The family's usual design under each cap on the pool size, if it meets the floor as a whole.
-2. The best cover of the population by blocks, each of which meets the floor by itself.
+1. The design that the family would choose with no floor, built again under smaller and smaller caps
+   on the pool size. Each counts if it meets the floor as a whole.
+2. The cheapest *cover*: a division of the population into blocks, such as groups or arrays, each of
+   which meets the floor by itself.
 
-Mixtures that meet the floor only on average are left out on purpose. The cheapest of those puts
-a few people in a pool so large that it is seldom detected, and makes up for them with the rest.
+We do not look for mixtures of good and bad blocks that meet the floor only on average. The cheapest
+of those would put a few people in a pool so large that their positives are seldom found, and make
+up for them with the rest.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -15,7 +19,7 @@ from math import ceil, isqrt
 
 import numpy as np
 
-from analysis.fixed_size.best_partition import balanced
+from analysis.fixed_size.best_partition import balanced, groups_needed
 from analysis.fixed_size.designs import Partition
 from analysis.fixed_size.sizing_with_errors import group_tallies
 from analysis.model import checks
@@ -89,13 +93,20 @@ def under_caps(
 
     table = case.assay.table.sizes if case.assay.table else ()
     caps = sorted(cap for cap in {*_LARGE_CAPS, *table, top} if EVERY_CAP < cap <= top)
+    # Try the largest cap. If it fails, bisect for the largest one that meets the floor.
     best, middle = None, len(caps) - 1
     while caps:
-        design = meeting(caps[middle])
-        best, caps = (design, caps[middle + 1 :]) if design else (best, caps[:middle])
+        if design := meeting(caps[middle]):
+            best, caps = design, caps[middle + 1 :]
+        else:
+            caps = caps[:middle]
         middle = len(caps) // 2
-    yield from filter(None, [best])
-    yield from filter(None, map(meeting, range(min(top, EVERY_CAP), min(top, 2) - 1, -1)))
+    if best:
+        yield best
+    smallest = min(top, 2)
+    for cap in reversed(range(smallest, min(top, EVERY_CAP) + 1)):
+        if design := meeting(cap):
+            yield design
 
 
 def groups(procedure: str, case: Case) -> Partition | None:
@@ -135,10 +146,11 @@ def three_stages(case: Case) -> Blocks | None:
     def blocks() -> Iterator[tuple[Design, str]]:
         for size in _block_sizes(case):
             yield halving(size, 2), ""
-            counts = {-(-size // part) for part in range(2, min(size, _LARGEST_SUBPOOL + 1))}
+            subpool_sizes = range(2, min(size, _LARGEST_SUBPOOL + 1))
+            counts = {groups_needed(size, subpool) for subpool in subpool_sizes}
             for parts in sorted(counts):
                 pool = three_stage(sorted(balanced(size, parts).elements()))
-                yield pool, pool.description.removeprefix(f"1×{size}")
+                yield pool, pool.split_in_words
 
     return _cover(blocks(), case)
 
@@ -150,7 +162,7 @@ def halvings(case: Case) -> Blocks | None:
         for size in _block_sizes(case):
             for stages in range(2, min(case.max_rounds or LARGEST, size.bit_length() + 1) + 1):
                 pool = halving(size, stages)
-                yield pool, f" ({pool.most_rounds()} stages)" * (size > 1)
+                yield pool, f" ({pool.most_rounds()} stages)" if size > 1 else ""
                 # One more stage is one more chance to miss a positive.
                 if size > 1 and cost(pool, case) == np.inf:
                     break
@@ -172,13 +184,15 @@ def arrays(master_pool: bool, case: Case) -> Blocks | None:
     for side in range(2, min(isqrt(n), MAX_SIDE) + 1):
         if (array := SquareArray(side, master_pool)).largest_pool <= largest_block(case):
             options.append((n // side**2 * cost(array, case), side, array))
-    best: tuple[float, Blocks | None] = (np.inf, None)
-    for tests, side, array in sorted(options):
-        if tests >= best[0]:
+    best, least = None, np.inf
+    for tests_in_arrays, side, array in sorted(options):
+        if tests_in_arrays >= least:
             break
         copies, left = divmod(n, side**2)
         rest = groups("D", replace(case, population=left)) if left else None
-        if rest or not left:
-            design = filled_with(array, copies, rest)
-            best = min(best, (cost(design, case), design), key=lambda pair: pair[0])
-    return best[1]
+        if left and rest is None:
+            continue
+        design = filled_with(array, copies, rest)
+        if (tests := cost(design, case)) < least:
+            best, least = design, tests
+    return best

@@ -37,6 +37,7 @@ class Option:
     excess over the entropy bound, which holds for perfect tests only. `found` is the share of
     positives that are flagged, and `ppv` the share of flags that are right, if there are any.
     Under a floor on detection, `searched` says among which designs this one is the best.
+    `too_large` is the part of `note` that says what was left out because of the case's size.
     """
 
     procedure: str
@@ -54,6 +55,7 @@ class Option:
     found: float | None = None
     ppv: float | None = None
     searched: str = ""
+    too_large: str = ""
 
     @property
     def pays(self) -> bool:
@@ -114,8 +116,11 @@ def _assess(name: str, design: Design, case: Case) -> Option:
     }
     lacking = [text for text, value in figures.items() if value is None]
     notes = _cautions(option, case) if FAMILIES[name].pools else []
-    notes += [f"Too large for {' or '.join(lacking)}."] if lacking else []
-    return replace(option, note=" ".join(notes))
+    too_large = ""
+    if lacking:
+        too_large = f"Too large for {' or '.join(lacking)}."
+        notes.append(too_large)
+    return replace(option, note=" ".join(notes), too_large=too_large)
 
 
 def options_among(names: Iterable[str], case: Case) -> Iterator[Option]:
@@ -130,7 +135,8 @@ def options_among(names: Iterable[str], case: Case) -> Iterator[Option]:
                 note = f"None finds at least {100 * (case.min_sensitivity or 0):.6g}% of positives."
                 yield Option(name, pools=NONE_DOES, note=note, searched=searched)
         except TooLarge as error:
-            yield Option(name, note=f"Too large: {error}.")
+            note = f"Too large: {error}."
+            yield Option(name, note=note, too_large=note)
 
 
 def compare_designs(case: Case, all_designs: bool = False) -> list[Option]:
@@ -171,14 +177,19 @@ def way_out(case: Case, itself: bool = False) -> tuple[Case, Option] | None:
     floor on detection stays. With `itself`, the case as it stands is tried first.
     """
     names = [name for name, family in FAMILIES.items() if not family.learns]
-    rounds = [case.max_rounds, *(r for r in (2, 3) if case.max_rounds and r > case.max_rounds)]
-    for cap, deadline, is_bound in product(
-        dict.fromkeys([case.max_pool, None]), rounds, dict.fromkeys([case.is_bound, False])
-    ):
+    # Each list starts with the case's own limit, and goes on to easier ones.
+    caps: list[int | None] = [None] if case.max_pool is None else [case.max_pool, None]
+    deadlines = [case.max_rounds]
+    if case.max_rounds is not None:
+        deadlines += [rounds for rounds in (2, 3) if rounds > case.max_rounds]
+    as_bound = [True, False] if case.is_bound else [False]
+    for cap, deadline, is_bound in product(caps, deadlines, as_bound):
         eased = replace(case, max_pool=cap, max_rounds=deadline, is_bound=is_bound)
-        options = options_among(names, eased) if itself or eased != case else ()
-        if paying := next((option for option in options if option.pays), None):
-            return eased, paying
+        if eased == case and not itself:
+            continue
+        for option in options_among(names, eased):
+            if option.pays:
+                return eased, option
     return None
 
 
@@ -198,7 +209,8 @@ def if_prevalence_were(
 
     if (kept := tests(option.design)) is None:
         return None, None
-    other = replace(case, prevalence=true and max(true, checks.MIN_PREVALENCE), is_bound=False)
+    plan_for = max(true, checks.MIN_PREVALENCE) if true > 0 else 0.0
+    other = replace(case, prevalence=plan_for, is_bound=False)
     family = FAMILIES["R1" if FAMILIES[option.procedure].learns else option.procedure]
     again = _if_quick(True, lambda: tests(family.design(other)))
     return kept, None if again is None else min(kept, again)

@@ -30,15 +30,25 @@ def places(
 
 def queue_places(queue: RiskNested) -> Iterator[tuple[int, dict[str, object]]]:
     """Yield each person in R1's queue, with what to pool when they are at its front."""
-    for position, (person, (size, splits)) in enumerate(
-        zip(queue.order, queue.steps(), strict=True), 1
-    ):
-        runs = [(list(run), part) for part, run in groupby(sorted(splits), splits.__getitem__)]
-        words = "; ".join(
-            f"{run[0]}{f' to {run[-1]}' * (len(run) > 1)}: pool {part}" for run, part in runs
-        )
-        place = {"procedure": "R1", "pool": None, "position": position}
-        yield person, place | {"pool_next": size, "with_suspects": words}
+    for index, (size, splits) in enumerate(queue.steps()):
+        fields: dict[str, object] = {
+            "procedure": "R1",
+            "pool": None,
+            "position": index + 1,
+            "pool_next": size,
+            "with_suspects": _splits_in_words(splits),
+        }
+        yield queue.order[index], fields
+
+
+def _splits_in_words(splits: dict[int, int]) -> str:
+    """Write the pool for each number of suspects, as in ``2 to 3: pool 1; 4: pool 2``."""
+    phrases = []
+    for pool, run in groupby(sorted(splits), key=lambda suspects: splits[suspects]):
+        first, *more = run
+        span = f"{first} to {more[-1]}" if more else str(first)
+        phrases.append(f"{span}: pool {pool}")
+    return "; ".join(phrases)
 
 
 def first_pools(design: Design) -> list[Sequence[int]]:
@@ -67,7 +77,9 @@ class RiskPlan:
         result = self.results[procedure]
         found = self.positives - result.missed
         flags = found + result.false_flags
-        return found / self.positives if self.positives else None, found / flags if flags else None
+        share_found = found / self.positives if self.positives else None
+        share_right = found / flags if flags else None
+        return share_found, share_right
 
 
 def plan_risks(

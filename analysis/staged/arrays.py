@@ -40,6 +40,15 @@ class SquareArray(Design):
     master_pool : bool
         Whether one pool of everyone is tested first.
 
+    See Also
+    --------
+    optimal_array : Chooses the side for a population.
+
+    References
+    ----------
+    Phatarfod and Sudbury (1994), *Statistics in Medicine* 13, 2337–2343, known to us from a
+    summary; and, for test errors, Kim and others (2007), *Biometrics* 63, 1152–1163.
+
     Examples
     --------
     >>> round(SquareArray(10).expected_tests(0.01), 3)
@@ -89,7 +98,9 @@ class SquareArray(Design):
             columns = [j for j in range(n) if results[n + j]]
             if not rows and not columns:
                 return Outcome(cleared=people)
-            suspects = [people[i * n + j] for i in rows or range(n) for j in columns or range(n)]
+            # If no row is positive, every row is suspect; and the same for columns.
+            rows, columns = rows or list(range(n)), columns or list(range(n))
+            suspects = [people[i * n + j] for i in rows for j in columns]
             retest = singly(suspects, "The positive lines point to this person.")
             return Outcome(cleared=sorted(set(people) - set(suspects)), moves=[retest])
 
@@ -100,9 +111,14 @@ class SquareArray(Design):
         return lines
 
     def tally(self, p: float, assay: Assay) -> Tally:
+        """Work from the chance that one person is retested, if positive and if negative.
+
+        That happens if their row and column both read positive. It also happens if their row does
+        and no column does, or the reverse, which gives the terms with a factor of 2.
+        """
         n, se, sp = self.side, assay.detects(self.side), assay.specificity
         rest, whole = (float(any_positive(k, decay(p))) for k in (n - 1, n))
-        # For one person: their row or column reads positive, and another column reads negative.
+        # `own`: a negative person's row reads positive. `quiet`: some other line reads negative.
         own, quiet = assay.reads_positive(rest, n), 1 - assay.reads_positive(whole, n)
         # Their row reads positive and the other columns negative, given that they are negative.
         row_clean = ((1 - p) * (1 - own)) ** (n - 1)
@@ -153,12 +169,17 @@ class SquareArray(Design):
 
     def tests_used(self, p: float, assay: Assay) -> Counts:
         stopped, retested = self._endings(p, assay)
-        return Counts.of({1: stopped}) + Counts(2 * self.side + self.master_pool, retested)
+        return Counts.of({1: stopped}) + Counts(self._master_pools + 2 * self.side, retested)
 
     def rounds_used(self, p: float, assay: Assay) -> Counts:
         stopped, retested = self._endings(p, assay)
         onward = Counts.of({1: float(retested[0]), 2: float(retested[1:].sum())})
-        return Counts.of({1: stopped}) + onward.later(self.master_pool)
+        return Counts.of({1: stopped}) + onward.later(self._master_pools)
 
     def most_rounds(self) -> int:
-        return 2 + self.master_pool
+        return self._master_pools + 2
+
+    @property
+    def _master_pools(self) -> int:
+        """The tests, and the rounds, that come before the rows and columns."""
+        return 1 if self.master_pool else 0

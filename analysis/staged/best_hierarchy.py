@@ -1,16 +1,15 @@
 """The hierarchy with the fewest expected tests within a deadline, for any population.
 
-`splits` finds the best tree below a first pool of each size, and proves that no larger pool can
-pay. The first round is then a cover of the population by those pools. It is periodic: if b is the
-size with the least cost per person, any b pools include some whose total size b divides, and pools
-of b can replace them. So fewer than b pools have another size, and `covers` searches only those.
+The work has two steps. `splits` finds the best tree below a first pool of each size that could pay,
+and so the cost of such a pool. `covers` then divides the population into first pools at the least
+total cost.
 """
 
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from analysis.fixed_size.best_partition import balanced
+from analysis.fixed_size.best_partition import balanced, groups_needed
 from analysis.model import checks
 from analysis.model.side_by_side import Blocks
 from analysis.staged.covers import cheapest_cover
@@ -41,6 +40,12 @@ def side_by_side(groups: Counter[int], tree: Callable[[int], Hierarchy]) -> Bloc
     return Blocks(blocks, f"{words} (then {', '.join(later)})" if later else words)
 
 
+def _pool_then_singly(size: int) -> Hierarchy:
+    """Return Dorfman's two rounds, for a pool that may be larger than `halving` allows."""
+    person = halving(1)
+    return Hierarchy((person,) * size) if size > 1 else person
+
+
 def optimal_hierarchy(
     population: int, prevalence: float, rounds: int, *, max_pool: int | None = None
 ) -> Blocks:
@@ -59,11 +64,23 @@ def optimal_hierarchy(
         0, or from 1e-12 to 1. At 0 the pools are as few as the cap allows, and have two rounds.
         From about 0.307 up, everyone is tested alone.
     rounds : int
-        From 1, which tests everyone alone. Rounds that would gain nothing are not used.
+        From 1, which tests everyone alone. Rounds that would gain nothing are not used. This is the
+        same limit as `stages` in :func:`halving`, and `max_rounds` in :func:`compare`.
     max_pool : int, optional
         The largest pool allowed. Pools of up to 25,000 can be searched, which is enough at any
         prevalence from 0.0001 up. Below that, a case in which a larger pool might be better is
         refused, unless `max_pool` or the population rules it out.
+
+    See Also
+    --------
+    multi_stage : A hierarchy with sizes of your own choice.
+    optimal_three_stage : The best with three rounds, described by its splits.
+    optimal_nested : Fewer tests, if there is no deadline.
+
+    References
+    ----------
+    Malinovsky, Haber and Albert (2018), "An optimal design for hierarchical generalized group
+    testing", find the best hierarchy for unequal risks by dynamic programming.
 
     Examples
     --------
@@ -77,13 +94,13 @@ def optimal_hierarchy(
     rounds, limit = checks.count("rounds", rounds, 1), min(checks.pool_limit(max_pool), n)
     checks.resolvable(p)
     if rounds == 1 or limit <= 1:
-        return side_by_side(+Counter({1: n}), halving)
+        return side_by_side(Counter({1: n} if n else {}), halving)
     if p == 0 or not within_reach(p, rounds, limit):
         purpose = f"the best hierarchy in {rounds:,} rounds at a prevalence of {p:g}"
         checks.within("max_pool or the population", limit, MAX_SEARCHED, purpose)
     if p == 0:
-        groups = balanced(n, -(-n // limit))
-        return side_by_side(groups, lambda size: Hierarchy((halving(1),) * size * (size > 1)))
+        groups = balanced(n, groups_needed(n, limit))
+        return side_by_side(groups, _pool_then_singly)
     tables = best_splits(p, rounds, limit)
     tree, best = trees(tables), cheapest_cover(1 + tables[-1].below, n)
     assert best is not None, "single people cover any population"

@@ -37,11 +37,21 @@ def _cover(costs: Floats, population: int, build: Callable[[int], tuple[Design, 
 def optimal_three_stage(
     population: int, prevalence: float, *, max_pool: int | None = None
 ) -> Blocks:
-    """Return the cheapest cover of a population by pools with at most three stages.
+    """Return the cheapest way to divide a population into pools with at most three stages.
 
-    A pool of k costs 1, plus 1 - q**k for each subpool, plus j (1 - q**j) for each subpool of
-    j > 1. That is Dorfman's partition problem with a cheaper first test, so the subpools are
-    balanced around their best size, with up to two people alone, or are all single people.
+    The sizes are for perfect tests, and first pools hold at most 1,000 people.
+
+    See Also
+    --------
+    three_stage : One such pool, with subpools of your own choice.
+    optimal_hierarchy : The best for any number of rounds.
+
+    Notes
+    -----
+    A pool of k costs one test. Each of its subpools is tested with chance 1 - q**k, and a subpool
+    of j > 1 people then adds j (1 - q**j) tests on average. Choosing the subpools is therefore the
+    problem of :func:`optimal_partition` for D, with 1 - q**k in place of 1 as the price of a pool.
+    Its answer carries over: nearly equal subpools with up to two people alone, or everyone alone.
 
     Examples
     --------
@@ -58,7 +68,9 @@ def optimal_three_stage(
     singles, pools = k.copy(), np.zeros_like(k)
     for alone in range(3):
         rest = np.maximum(k - alone, 0)
-        for parts in np.maximum([-(-rest // best_part), rest // best_part], 1):
+        # The number of subpools is rest / best_part, rounded up or down.
+        more, fewer = (rest + best_part - 1) // best_part, rest // best_part
+        for parts in np.maximum([more, fewer], 1):
             size, larger = np.divmod(rest, parts)
             total = 1 + (parts + alone) * dirty[1:] + (parts - larger) * retests[size]
             total += larger * retests[np.minimum(size + 1, k.size)]
@@ -79,9 +91,15 @@ def optimal_three_stage(
 def optimal_halving(
     population: int, prevalence: float, *, stages: int | None = None, max_pool: int | None = None
 ) -> Blocks:
-    """Return the cheapest cover of a population by halving pools with at most `stages` stages.
+    """Return the cheapest way to divide a population into pools that are halved if positive.
 
+    A stage is a round, so `stages` is the limit that :func:`optimal_hierarchy` calls `rounds`.
     Each pool takes the number of stages that is best for it, which is seldom the most possible.
+
+    See Also
+    --------
+    halving : One such pool.
+    optimal_hierarchy : Also tries more parts than two, and unequal ones.
 
     Examples
     --------
@@ -121,6 +139,10 @@ def optimal_array(
 
     People left over get the best partition under D, which takes no more rounds. The population
     must fill at least a 2 by 2 array, within `max_pool`.
+
+    See Also
+    --------
+    SquareArray : One array, with a side of your own choice.
 
     Examples
     --------

@@ -5,13 +5,16 @@ from functools import cache
 
 import numpy as np
 
-from analysis.fixed_size.best_partition import balanced
+from analysis.fixed_size.best_partition import balanced, groups_needed
 from analysis.model import checks
 from analysis.staged.hierarchies import MAX_POOL, Hierarchy, halving
 
 
 def multi_stage(sizes: Sequence[int]) -> Hierarchy:
     """Return the design for one pool that is split into pools of each size in turn.
+
+    The first size is the whole pool: ``multi_stage([9, 3])`` is 9 people, split into threes.
+    Compare ``three_stage([9, 3])``, which is 12 people, split into a 9 and a 3.
 
     Single people come last, whether or not `sizes` ends in 1. If a size does not divide a pool,
     the parts are as few and as even as that size allows: ``[10, 4]`` splits ten into 3, 3 and 4.
@@ -21,6 +24,16 @@ def multi_stage(sizes: Sequence[int]) -> Hierarchy:
     ----------
     sizes : sequence of int
         Each smaller than the one before, from at most 10,000.
+
+    See Also
+    --------
+    three_stage : Takes the sizes of the subpools, which stand side by side.
+    optimal_hierarchy : Chooses the sizes for you.
+
+    References
+    ----------
+    Armendáriz, Ferrari, Fraiman, Martínez and Ponce Dawson (2020), arXiv:2005.13650, study such
+    hierarchies with equal parts.
 
     Examples
     --------
@@ -39,7 +52,7 @@ def multi_stage(sizes: Sequence[int]) -> Hierarchy:
         if size == 1:
             return halving(1)
         largest = next(stage for stage in stages if stage < size)
-        parts = balanced(size, -(-size // largest))
+        parts = balanced(size, groups_needed(size, largest))
         return Hierarchy(tuple(map(tree, sorted(parts.elements()))))
 
     return tree(stages[0])

@@ -42,9 +42,16 @@ class Hierarchy(Design):
     @property
     def description(self) -> str:
         """The first pool, and the parts into which it is split."""
+        return f"1×{self.population}{self.split_in_words}"
+
+    @property
+    def split_in_words(self) -> str:
+        """What a description adds after the pool's size, such as " (split 3×4)"."""
+        if not self.parts:
+            return ""
         sizes = sorted(Counter(part.population for part in self.parts).items())
         split = " + ".join(f"{copies}×{size}" for size, copies in sizes)
-        return f"1×{self.population}" + (f" (split {split})" if split else "")
+        return f" (split {split})"
 
     @property
     def title(self) -> str:
@@ -78,7 +85,10 @@ class Hierarchy(Design):
 
         @cache
         def below(node: Hierarchy, if_clean: float, if_dirty: float) -> Tally:
-            """Take the chance of reaching `node`, given that it holds no positive, or some."""
+            """Return the tally of a pool and of all below it.
+
+            The pool is tested with chance `if_dirty` if it holds a positive, and else `if_clean`.
+            """
             detected = if_dirty * assay.detects(node.population)
             if not node.parts:
                 reached = p * if_dirty + (1 - p) * if_clean
@@ -98,7 +108,10 @@ class Hierarchy(Design):
 
         @cache
         def joint(node: Hierarchy) -> tuple[Counts, Counts]:
-            """Return the count jointly with all in `node` being negative, and with the rest."""
+            """Return the distribution of the count from this pool down, in two parts that add up.
+
+            The first is for the case that everyone in it is negative, and the second for the rest.
+            """
             size, rate = node.population, decay(p)
             se = assay.detects(size)
             stop_clean = Counts.of({1: float(all_negative(size, rate))})
@@ -142,10 +155,23 @@ def _halved(size: int, stages: int) -> Hierarchy:
 def three_stage(subpools: Sequence[int]) -> Hierarchy:
     """Return the design that tests one pool, then its subpools, then their members.
 
+    The sizes add up: ``three_stage([9, 3])`` is 12 people, split into a 9 and a 3. Compare
+    ``multi_stage([9, 3])``, which is 9 people, split into threes.
+
     Parameters
     ----------
     subpools : sequence of int
         The sizes of two or more subpools, for up to 10,000 people in all.
+
+    See Also
+    --------
+    multi_stage : Takes one size for each stage, starting with the whole pool.
+    optimal_three_stage : Chooses the sizes for you.
+
+    References
+    ----------
+    Li (1962), *Journal of the American Statistical Association* 57, 455–477, cited through Du and
+    Hwang (1999), *Combinatorial Group Testing and Its Applications*.
 
     Examples
     --------
@@ -167,7 +193,18 @@ def halving(size: int, stages: int | None = None) -> Hierarchy:
     size : int
         People in the first pool, up to 10,000.
     stages : int, optional
-        The most rounds, from 2. By default, halving goes on until single people remain.
+        The most stages, from 2. By default, halving goes on until single people remain. A stage
+        takes one round, so this is the limit that :func:`optimal_hierarchy` calls `rounds`, and
+        :func:`compare` calls `max_rounds`.
+
+    See Also
+    --------
+    optimal_halving : Chooses the sizes and the stages for you.
+
+    References
+    ----------
+    Black, Bilder and Tebbs (2012), *Journal of the Royal Statistical Society C* 61, 277–290, study
+    halving for people with unequal risks.
 
     Examples
     --------
@@ -177,6 +214,6 @@ def halving(size: int, stages: int | None = None) -> Hierarchy:
     size = checks.count("size", size, 1)
     checks.within("size", size, MAX_POOL, "a hierarchical pool")
     enough = size.bit_length() + 1
-    return _halved(
-        size, enough if stages is None else min(checks.count("stages", stages, 2), enough)
-    )
+    if stages is None:
+        return _halved(size, enough)
+    return _halved(size, min(checks.count("stages", stages, 2), enough))

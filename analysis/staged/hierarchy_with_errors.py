@@ -1,8 +1,13 @@
 """The cheapest hierarchy that finds a given share of positives, when the test can err.
 
-Errors tie a pool's cost to the pools above it, but only through two chances: that it is reached
-if it holds a positive, and if it does not. Its expected tests are linear in those two, so each
-tree is summed up by two coefficients and the number that it finds, and trees combine bottom up.
+With errors, what a pool costs depends on the pools above it, since each of them had to read
+positive. But they matter only through two chances: that this pool is tested if it holds a positive,
+and that it is tested if it does not. The expected tests of the pool and all below it are
+
+    if_dirty * (the first chance) + if_clean * (the second chance),
+
+where the two coefficients depend on nothing above. So a tree is summed up by those two numbers and
+the share of positives that it finds, and a pool's summary follows from those of its parts.
 """
 
 from collections import Counter
@@ -46,7 +51,8 @@ class _Search:
     def pool(self, size: int, parts: Iterable[tuple[_Summary, int]]) -> _Summary:
         """Sum up a pool from its parts, each with its number of copies."""
         se, false = self.assay.detects(size), 1 - self.assay.specificity
-        if_dirty, if_clean, found = self.dirty[size], 1 - self.dirty[size], float(size == 1)
+        if_dirty, if_clean = self.dirty[size], 1 - self.dirty[size]
+        found = 1.0 if size == 1 else 0.0
         for part, copies in parts:
             others = self.dirty[size - part.size]
             if_dirty += copies * se * (part.if_dirty + others * part.if_clean)
@@ -55,7 +61,11 @@ class _Search:
         return _Summary(size, if_dirty, if_clean, se * found)
 
     def chains(self) -> Iterator[tuple[_Summary, Callable[[], Hierarchy]]]:
-        """Yield each chain of equal splits that meets the floor. A pool on top only finds fewer."""
+        """Yield each tree that is split equally at every stage, and that meets the floor.
+
+        Trees grow upwards from one person. A pool on top is one more chance to miss a positive,
+        so a tree that is below the floor is not grown further.
+        """
         waiting: list[tuple[_Summary, tuple[int, ...]]] = [(self.pool(1, ()), (1,))]
         while waiting:
             part, sizes = waiting.pop()

@@ -1,27 +1,31 @@
 r"""The best way to split a pool of each size, for each number of rounds, with perfect tests.
 
-A pool of :math:`n` cut into :math:`j` parts adds :math:`j(1 - q^n)` tests. So the least expected
-number of tests below a pool that has :math:`r` rounds, its own included, is
+If a pool of :math:`n` is positive, which has chance :math:`1 - q^n`, it is cut into :math:`j` parts
+and each part is tested. Let :math:`B_r(n)` be the least expected number of tests *below* such a
+pool: all but its own. It has :math:`r` rounds, its own included. Then :math:`B_r(1) = 0`, and
 
 .. math:: B_r(n) = \min_{j \ge 2} \{ j(1 - q^n) + M_j(n) \},
 
 where :math:`M_j(n)` is the least sum of :math:`B_{r-1}` over :math:`j` sizes that add up to
-:math:`n`, and :math:`B_r(1) = 0`. :math:`B` is not convex, so the best parts need not be equal or
-nearly so, and nothing here assumes it. Three facts keep the search small.
+:math:`n`. The best parts need not be equal, or even nearly so, and nothing here assumes it.
+`plain_recursion`, below, tries everything. Three facts keep the fast search small.
 
-1. The smallest of :math:`j` parts is at most :math:`n/j`, and :math:`M_j \ge 0`, so :math:`j` need
-   not pass the point where :math:`j(1 - q^n)` alone is more than the best found.
-2. If smaller pools cover :math:`n` people for no more tests than one pool, in the first round, they
-   do so in a later round too, where the extra pools are less likely to be tested. That size is
-   dropped.
-3. Take a first-round pool that is negative with chance :math:`x = q^n`, and has :math:`j` parts.
-   Testing the parts at once, without it, adds :math:`jx - 1` tests, so it needs :math:`j > 1/x`.
-   Giving its :math:`\lfloor j/2 \rfloor` smallest parts a pool of their own adds one test and saves
-   at least :math:`\lfloor j/2 \rfloor (\sqrt x - x)`, so that must be below 1. If
-   :math:`x \le 1/11` then :math:`j \ge 12`, and the saving is above
-   :math:`\frac{6}{13}(\sqrt{11} - 1) > 1`. So no pool is larger than :math:`\ln 11 / \lambda`,
-   about :math:`2.4/p`. With few rounds the parts are small and :math:`j` is large, and the same
-   saving gives a lower limit.
+1. Few cuts need be tried. The smallest of :math:`j` parts is at most :math:`n/j`. And :math:`j` can
+   stop growing once :math:`j(1 - q^n)` alone is more than the best found.
+2. Some sizes are never used. Suppose that in the first round, smaller pools could take the place of
+   a pool of :math:`n` at no more cost. Then they could in a later round too, where the extra pools
+   are less likely to be tested at all. That size is dropped.
+3. No pool is very large. Take a first-round pool with :math:`j` parts, which is negative with
+   chance :math:`x = q^n`. If it is best, neither of two changes may help.
+
+   - Skip the pool, and test its parts at once. That adds :math:`jx - 1` tests, so :math:`j > 1/x`.
+   - Give its :math:`\lfloor j/2 \rfloor` smallest parts a first pool of their own. That adds one
+     test, and saves at least :math:`\lfloor j/2 \rfloor (\sqrt x - x)`, which must be below 1.
+
+   If :math:`x \le 1/11`, the first gives :math:`j \ge 12`, and the second then saves more than
+   :math:`\frac{6}{13}(\sqrt{11} - 1) > 1`. So :math:`q^n > 1/11`, and :math:`n` is below about
+   :math:`2.4/p`. With few rounds the parts must be small. Then :math:`j` is large, and the second
+   change rules out smaller pools too.
 
 Each table depends only on the one before, so once two are the same, more rounds gain nothing.
 """
@@ -111,6 +115,7 @@ def _one_more_round(parts: Floats, p: float, limit: int) -> Splits:
     for j in count(2):
         if largest_part == 1 or not (j * dirty[j + 1 :] <= below[j + 1 :]).any():
             break
+        # M_j comes from M_(j-1), by adding a smallest part of k.
         total, fewer = np.full(largest + 1, np.inf), sums[-1]
         for k, cost in enumerate(parts[: largest // j + 1].tolist()):
             if cost < np.inf:

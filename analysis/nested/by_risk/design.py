@@ -178,6 +178,17 @@ def optimal_risk_nested(
         Of one test, as for :func:`operating_characteristics`. The pools are chosen for perfect
         tests, within a table's largest size, and the tests and errors are counted for this one.
 
+    See Also
+    --------
+    optimal_risk_partition : Fixed pools by risk, which take fewer rounds.
+    optimal_nested : For people who all have the same risk.
+
+    References
+    ----------
+    The recursion is that of Sobel and Groll (1959), *Bell System Technical Journal* 38, 1179–1252,
+    cited through the paper. For open questions about the order, see Malinovsky (2018),
+    arXiv:1805.01345.
+
     Examples
     --------
     >>> result = optimal_risk_nested([0.4, 0.01, 0.02, 0.01])

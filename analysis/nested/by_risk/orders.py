@@ -1,16 +1,20 @@
 """The order in which people of unequal risks should queue. The best order is not known.
 
-Up to seven people, every order is tried. For more, a search starts from rising risk, which is hard
-to beat by much if pools have no cap. Under a cap that binds it is poor: the low risks fill pools
-that are almost surely negative, and each test tells little. So a second search starts with the
-risks dealt out evenly among pools of the largest size.
-
-Each step of a search puts the highest risks at the places where a positive adds the fewest tests,
-and solves again. A change is kept only if it saves a thousandth of the tests, so the order is not
+Up to seven people, every order is tried. For more, an order is improved step by step. Each step
+moves the highest risks to the places where a positive adds the fewest tests, and finds the best
+pools again. A change is kept only if it saves a thousandth of the tests, so the order is not
 shuffled for a trifle.
 
-S is itself a nested procedure, for the order of its own pools. That order is taken if the best
-partition for S would otherwise be cheaper, so the result never costs more than it.
+This is done from two starting orders, and the better result is kept.
+
+1. Lowest risk first. If pools have no cap, no order tried has been much better.
+2. The risks dealt out like cards, so that every pool of the largest size gets a like mixture. This
+   helps under a small cap. There the first order fills whole pools with low risks. Such a pool is
+   almost sure to be negative, so its test tells little.
+
+Last comes a comparison with the best partition for S. S is itself a nested procedure, if people
+queue in the order of its pools. So if S is cheaper, that order is taken, and the result never costs
+more than S.
 """
 
 from itertools import permutations
@@ -29,13 +33,14 @@ MAX_EXHAUSTIVE = 9
 _ALWAYS_EXHAUSTIVE = 7
 _WORTH_A_CHANGE = 1e-3
 _MOST_STEPS = 12
+_ORDERS_AT_ONCE = 5040
 _ROUNDING = 1e-13
 # People above this risk are all but certain to be tested alone, and stay where they are.
 _MOVABLE = 0.9
 
 
 def _costs(risks: Floats, caps: Integers) -> Floats:
-    """Run the recursions of `by_risk.solver`, with no short cut, on each column at once."""
+    """Run the recursions of `by_risk.solver`, with no short cut. Each column is one order."""
     n = len(risks)
     clean, search = {1: 1 - risks}, {1: np.zeros_like(risks)}
     for m in range(2, n + 1):
@@ -59,7 +64,7 @@ def best_of_all_orders(risks: Floats, caps: Integers) -> Places:
     """Return the best order, for up to nine people. Ties go to lower risks at the front."""
     checks.within("the number of risks", risks.size, MAX_EXHAUSTIVE, "a search of every order")
     orders = np.array(list(permutations(np.argsort(risks, kind="stable").tolist())), dtype=np.intp)
-    batches = np.array_split(orders, -(-len(orders) // 5040))
+    batches = np.array_split(orders, ceil(len(orders) / _ORDERS_AT_ONCE))
     costs = np.concatenate([_costs(risks[batch.T], caps[batch.T]) for batch in batches])
     best: Places = orders[np.argmax(costs <= costs.min() * (1 + _ROUNDING))]
     return best

@@ -1,10 +1,19 @@
 r"""The best nested procedure for people whose risks differ, standing in a given order.
 
+This is `analysis.nested.solver` with a risk :math:`p_i` for each place :math:`i` in the queue. Read
+that module first: it explains searches and their trees. `plain_recursion`, below, gets the same
+answer with no short cut.
+
 **One search at a time.** Every pool is taken from the front of the queue, and once the first
-positive is found, nothing is known of those behind. So, as for R1, each search can be made best on
-its own. Let :math:`c(i, m)` be the chance that the :math:`m` people from place :math:`i` are all
-negative. :math:`F(i, m)` is the expected tests to find the first positive among them, times the
-chance that there is one, and :math:`W(i)` the expected tests of a search from place :math:`i`:
+positive is found, nothing is known of those behind. So each search for the next positive can be
+made best on its own. For the :math:`m` people who stand from place :math:`i` on, let
+
+- :math:`c(i, m)` be the chance that they are all negative;
+- :math:`F(i, m)` be the chance that they include a positive, times the expected tests to find the
+  first one once that is known.
+
+Let :math:`W(i)` be the expected tests of a whole search that starts at place :math:`i`. With
+:math:`x` as the size of the next pool,
 
 .. math::
 
@@ -14,13 +23,15 @@ chance that there is one, and :math:`W(i)` the expected tests of a search from p
 A search starts at the outset and behind each positive, so the total is
 :math:`W(0) + \sum_i p_i W(i + 1)`. Nothing is divided, so risks may be 0 or 1.
 
-**Monotone splits.** A search is a binary tree over ordered leaves, whose costs obey the quadrangle
-inequality. So the best cut of some suspects lies between the best cuts of all but the last and of
-all but the first, and one size of pool takes about N steps for all places together.
+**Few cuts need be tried.** Take :math:`m` suspects. Leave out the last of them and find the best
+place to cut the rest; then do the same with the first left out. As for R1, the best cut of all
+:math:`m` lies between those two places. Over the whole queue these ranges hardly overlap, so each
+:math:`m` takes about :math:`N` steps for all :math:`N` places together.
 
-**Largest pool.** If a part of a first pool were likelier to hold the first positive than the pool
-is to be negative, a rotation of the tree would lower its cost, unless that part is the last person
-alone. Either way, the pool without its last person is negative with chance at least 1/3.
+**No pool is very large.** As for R1, neither part of a first pool may be likelier to hold the first
+positive than the whole pool is to be negative. There is one exception here: the second part may be
+a single person of high risk. In either case, the pool without its last person is negative with
+chance at least 1/3.
 """
 
 from dataclasses import dataclass
@@ -41,10 +52,12 @@ _TIE = 1 + 4 * np.finfo(np.float64).eps
 
 @dataclass(frozen=True, eq=False)
 class RiskPolicy:
-    """The solved tables. Entry ``rows[i] + m`` of a long one is for the m people from place i.
+    """The best pools for one order of the people, and the tables from which they came.
 
-    At place i, pool ``pools[i]`` people if nothing is known, and ``splits[rows[i] + m]`` of m
-    suspects. `search` is F, `clean` is c and `onward` is W.
+    At place i, pool ``pools[i]`` people if nothing is known. `splits`, `search` and `clean` have a
+    row for each place, and the rows differ in length, so they are laid end to end. Entry
+    ``rows[i] + m`` is for the m people from place i: `splits` says how many to pool if they are
+    suspects, `search` is F(i, m), and `clean` is c(i, m). ``onward[i]`` is W(i).
     """
 
     risks: Floats
@@ -61,13 +74,21 @@ class RiskPolicy:
         return float(self.onward[0] + self.risks @ self.onward[1:])
 
     def influence(self) -> Floats:
-        """Return the tests that a positive adds at each place, against a negative there.
+        """Return how many more tests are expected if the person at each place is positive.
 
-        That is the slope of the cost in the place's risk, which must be below 1. The weight of each
-        W and F in the cost is passed down the recursions, and gives the slope in each ln c.
+        The pools stay as they are. The cost is then a straight line in any one person's risk, and
+        this is its slope. The risk must be below 1.
+
+        A risk enters the cost in two ways. A positive starts one more search, which adds W at the
+        next place. It also lowers every c whose stretch of the queue includes that person. For the
+        second, we go down the recursions from the total, and find the weight with which each W and
+        F, and so each c, counts in it. A c affects its whole stretch alike, so its effect is added
+        to `steps` where the stretch starts and taken off where it ends. A running sum then gives
+        the effect at each place.
         """
         n, rows = self.risks.size, self.rows
         steps, weights = np.zeros(n + 1), np.zeros(self.search.size)
+        # The weight of W at a place is the chance that a fresh pool is taken there.
         starts = [1.0, *self.risks.tolist()]
         for first, size in enumerate(self.pools):
             weights[rows[first] + size], stop = starts[first], first + size
@@ -77,6 +98,7 @@ class RiskPolicy:
             steps[stop] -= cleared * self.onward[stop]
         places, pools = np.arange(n, dtype=np.intp), np.array(self.pools, dtype=np.intp)
         largest = np.diff(rows, append=weights.size - 1)
+        # Each F passes its weight on to its two parts, so take the most suspects first.
         for m in range(int(pools.max(initial=0)), 1, -1):
             i = places[largest >= m]
             i = i[weights[rows[i] + m] > 0]
@@ -121,8 +143,10 @@ def solve(risks: Floats, caps: Integers) -> RiskPolicy:
         places = places[largest[places] >= m]
         rate[places] += rates[places + m - 1]
         here = rows[places] + m
+        # The cut lies between the best cuts without the last suspect, and without the first.
         low = splits[here - 1].astype(np.intp)
         high = np.clip(splits[rows[places + 1] + m - 1] + 1, low, m - 1)
+        # Lay the candidates of all places end to end, and take the least of each place's run.
         widths = high - low + 1
         starts = widths.cumsum() - widths
         place, x = places.repeat(widths), np.arange(widths.sum()) - (starts - low).repeat(widths)
@@ -132,6 +156,7 @@ def solve(risks: Floats, caps: Integers) -> RiskPolicy:
         best = np.where(totals <= (least * _TIE).repeat(widths), x, m)
         splits[here] = np.minimum.reduceat(best, starts)
         search[here], clean[here] = least - np.expm1(-rate[places]), np.exp(-rate[places])
+    # F is now known, and W follows from the back of the queue to the front.
     onward, pools = np.zeros(n + 1), [0] * n
     for i in reversed(range(n)):
         row = slice(rows[i] + 1, rows[i] + 1 + largest[i])
@@ -171,5 +196,7 @@ def plain_recursion(risks: list[Any], *, max_pool: int | None = None) -> Any:
         ends = range(i + 1, min(i + limit, n) + 1)
         return 1 + min(known(i, j) + clean(i, j) * unknown(j) for j in ends) if ends else 0
 
-    # Working from the back keeps the recursion shallow.
-    return [unknown(i) for i in range(n, -1, -1)][-1]
+    # Filling the cache from the back keeps the recursion shallow.
+    for i in reversed(range(n)):
+        unknown(i)
+    return unknown(0)

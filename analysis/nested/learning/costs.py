@@ -1,12 +1,19 @@
 r"""The expected tests of a policy that learns, at every true prevalence at once.
 
-Given the number of positives, every rack is as likely as any other, whatever the prevalence. So
-:math:`N + 1` numbers say it all: the mean tests on the racks with 0, 1, 2, ... positives. The cost
-at a prevalence is their average under a binomial distribution.
+A *rack* is one way for the :math:`N` people to be positive or negative. Two racks with the same
+number of positives are equally likely, whatever the prevalence. So it is enough to know the mean
+tests on the racks with 0, 1, 2, ... positives. The cost at any prevalence is the average of those
+:math:`N + 1` numbers, weighted by the binomial distribution.
 
-They are found by counting. A *history* is the statuses of the people classified so far. A test with
-no suspects is made on every rack that starts with a history that leads to it. A test among
-:math:`m` suspects is made on those whose next positive is also one of the :math:`m`.
+The means come from counting, for each test that the policy can make, the racks on which it is made.
+A *history* is the beginning of a rack: the statuses of the people classified so far. It leads to a
+*place*, which is the number of those people and of the positives among them.
+
+- A fresh pool is tested on every rack that begins with a history after which there are no suspects.
+- A test among :math:`m` suspects also needs the rack's next positive to be one of those :math:`m`.
+  So it is counted on the longer histories that end in that positive.
+
+Last, every history is continued in all possible ways to a whole rack.
 """
 
 import numpy as np
@@ -43,6 +50,8 @@ def _splitting_tests(policy: Policy, reaching: Floats, infer_last: bool) -> Floa
     for place in np.array_split(searches, 1 + int(pools.sum()) // (8 * _BATCH)):
         suspects, histories = pools[place], reaching.take(place)
         while place.size:
+            # One test is made whichever suspect is the first positive. So add it where the
+            # suspects start, and take it off where they end: the running sum fills in between.
             changes += np.bincount(place, histories, changes.size)
             changes -= np.bincount(place + suspects * side, histories, changes.size)
             x = policy.splits[before[place] + suspects].astype(np.intp)
@@ -55,7 +64,7 @@ def _splitting_tests(policy: Policy, reaching: Floats, infer_last: bool) -> Floa
             unsettled = suspects > 1
             place = np.concatenate([place, place + x * side])[unsettled]
             suspects, histories = suspects[unsettled], np.tile(histories, 2)[unsettled]
-    # Histories grow in number down a column, so what is taken off never swamps what is left.
+    # The counts grow down each column, so earlier rounding errors stay small beside later counts.
     return changes.reshape(side, side).cumsum(axis=0)
 
 

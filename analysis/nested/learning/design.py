@@ -58,14 +58,21 @@ class _Rule(Queue):
         return float(chances @ afterwards / chances.sum())
 
     def reason(self, state: State, size: int) -> str:
-        n, m, found = state
+        return " ".join(self.belief_and_action(state, size))
+
+    def belief_and_action(self, state: State, size: int) -> tuple[str, str]:
+        """Return the two sentences of a reason: what has been learnt, and what is done next."""
+        n, suspects, found = state
         classified = self.population - n
-        mean = self.posterior_mean(classified, found, m)
+        mean = self.posterior_mean(classified, found, suspects)
         about = f"about {100 * mean:.3g}%" if mean >= 1e-5 else "under 0.001%"
-        seen = [f"{found:,} positive and {classified - found:,} negative"] if classified else []
-        seen += ["a positive pool"] if m else []
+        seen = []
+        if classified:
+            seen.append(f"{found:,} positive and {classified - found:,} negative")
+        if suspects:
+            seen.append("a positive pool")
         when = f"After {', and '.join(seen)}" if seen else "Before any result"
-        return f"{when}, the prevalence is put at {about}. {super().reason(state, size)}"
+        return f"{when}, the prevalence is put at {about}.", super().reason(state, size)
 
 
 @dataclass(frozen=True)
@@ -182,6 +189,10 @@ class LearningNested(OneQueue):
             raise checks.refuse("suspects", suspects, f"at most n, {n:,}")
         return self._rule.posterior_mean(*place, int(suspects))
 
+    def belief_and_action(self, n: int, found: int, suspects: int, size: int) -> tuple[str, str]:
+        """Return the reason for pooling `size` people in a state, as two separate sentences."""
+        return self._rule.belief_and_action((n, suspects, found), size)
+
     @cached_property
     def _rule(self) -> _Rule:
         return _Rule(
@@ -271,10 +282,17 @@ def learning_nested(
         The largest pool allowed. The result is the best nested procedure under that cap.
     infer_last : bool
         With False the pools are the same, but a last suspect is tested and not inferred.
+        :func:`compare` and ``grouptest plan`` ask for that with ``confirm``.
+
+    See Also
+    --------
+    beta_prior : A smooth prior.
+    minimax_nested : If you know only a bound on the prevalence.
+    optimal_nested : If you know the prevalence.
 
     Examples
     --------
-    >>> from analysis.nested.learning.priors import beta_prior
+    >>> from analysis import beta_prior
     >>> design = learning_nested(100, beta_prior(1, 1, upper_bound=0.2))
     >>> round(design.prior_expected_tests, 3)
     45.47

@@ -1,18 +1,27 @@
 r"""The nested design whose worst regret is least, given only a bound on the prevalence.
 
-Regret is the expected tests for everyone, less those of the R1 that knows the prevalence. The
-search plays nature's side. It solves for a prior on a grid, moves weight towards the prevalences at
-which that design's regret is highest, and repeats. It keeps the best design that it meets.
+A design's *regret* at a prevalence is its expected tests, for everyone, less those of the R1 that
+knows the prevalence. The search looks for the prior that is hardest to do well under:
 
-**Lower bound.** No nested procedure has a lower mean regret :math:`B` under a prior than the design
-for that prior, so none has a worst regret below :math:`B`. More can be said, because the regret at
-:math:`p = 0` is a whole number of tests. Take any whole :math:`e`, and let the prior have a weight
-:math:`\lambda` at 0. A procedure either wastes :math:`e + 1` tests or more at 0, or has a mean
-regret of at least :math:`(B - \lambda e)/(1 - \lambda)` elsewhere. The lesser is a bound too,
-for procedures that choose nothing at random.
+1. Put equal weights on a grid of prevalences, from 0 to the bound.
+2. Find the best design that learns, with those weights as its prior.
+3. Move weight towards the prevalences at which that design's regret is highest, and go back to 2.
 
-For the same reason, the weight at 0 is not moved like the others. It is steered so that the waste
-at 0 is the largest whole number that would still improve on the best design so far.
+It keeps the design with the least worst regret that it meets.
+
+**Lower bound.** Let :math:`B` be the mean regret, under a prior, of the design for that prior. No
+nested procedure has a lower mean. A maximum is at least a mean, so none has a worst regret below
+:math:`B`.
+
+This can be sharpened for procedures that choose nothing at random. At :math:`p = 0` everyone is
+negative, so such a procedure always makes the same tests, and its regret there is a whole number.
+Take any whole number :math:`e`, and let :math:`\lambda` be the prior's weight at 0. Either the
+regret at 0 is at least :math:`e + 1`, or it is at most :math:`e`. In the second case the other
+prevalences must make up the mean, so their mean regret is at least
+:math:`(B - \lambda e)/(1 - \lambda)`. The lesser of these two figures is a lower bound too.
+
+Since the regret at 0 moves in whole steps, step 3 treats the weight at 0 apart. It aims for the
+largest whole regret there that is still below the worst regret of the best design so far.
 """
 
 from dataclasses import dataclass
@@ -80,7 +89,10 @@ class MinimaxNested(LearningNested):
 
 
 def _grid(population: int, upper_bound: float) -> Floats:
-    """Return prevalences from 0 to the bound, each as hard to tell from the next."""
+    """Return prevalences from 0 to the bound, spaced so that data tell neighbours apart alike.
+
+    On the scale asin(sqrt(p)), an estimate of p has about the same standard error everywhere.
+    """
     angle = asin(sqrt(upper_bound))
     gaps = max(32, ceil(6 * sqrt(population) * angle))
     p = np.sin(np.linspace(0, angle, _FINER * gaps + 1)) ** 2
@@ -149,7 +161,12 @@ def minimax_nested(
         The largest pool allowed.
     infer_last : bool
         With False the pools are the same, but a last suspect is tested and not inferred. The
-        regret and its lower bound leave those tests out.
+        regret and its lower bound leave those tests out. :func:`compare` calls this ``confirm``.
+
+    See Also
+    --------
+    learning_nested : If you can say which prevalences are likelier.
+    minimax_group_size : The same aim for D, D′ and S, with regret counted per person.
 
     Examples
     --------

@@ -59,8 +59,10 @@ class Prior(ABC):
     def means(self, population: int) -> Floats:
         """Return the posterior mean of p at ``[people classified, positives among them]``.
 
-        Each row follows from the next, since a positive and then a negative are as likely as a
-        negative and then a positive. Nothing is subtracted, so no digits are lost.
+        The last row comes from `final_means`, and each earlier row from the one after it. A
+        positive and then a negative are as likely as a negative and then a positive. So p now,
+        times q after a positive, equals q now, times p after a negative, which gives p now.
+        Nothing is subtracted, so no digits are lost.
         """
         table = np.ones((population + 1, population + 1))
         p, q = self.final_means(population)
@@ -125,10 +127,12 @@ class BetaPrior(Prior):
         return f"beta_prior({self.a!r}, {self.b!r}{bound})"
 
     def final_means(self, population: int) -> tuple[Floats, Floats]:
-        """Average over the number j of negatives who were at risk.
+        """Return the means exactly, as a finite sum.
 
-        Say that each person is at risk with chance U, and is then positive with a chance drawn
-        once from Beta(a, b). Given j the posterior is a beta again, so the sum over j is exact.
+        The stretched prior is the same as a model in two steps. Each person is first "at risk"
+        with chance `upper_bound`. Those at risk are then positive with a chance drawn once from
+        Beta(a, b). If we knew the number j of negatives who had been at risk, the posterior would
+        be a beta again. So we average over j.
         """
         bound, j = self.upper_bound, np.arange(population + 1.0)
         a, negatives = self.a + j[:, None], population - j[:, None]

@@ -1,19 +1,28 @@
 r"""The worst regret of a design against the R1 that knows the prevalence.
 
-The regret has many small peaks, since R1 keeps changing with :math:`p`, so a grid can miss the top.
-But it cannot turn downwards sharply. Put :math:`p = \sin^2\theta`, and let :math:`s` be the score
-of a rack, the derivative in :math:`\theta` of its log-likelihood. For any count :math:`T`,
+The *regret* at a prevalence :math:`p` is the design's expected tests, less those of the R1 built
+for :math:`p`. We want its maximum. It has many small peaks, since R1 keeps changing with :math:`p`,
+so a grid of prevalences can miss the top. The remedy is to bound how far the regret can rise
+between two points of a grid. The search then cuts up the intervals that could still hold the
+maximum, and drops the rest.
 
-.. math:: \frac{d^2}{d\theta^2} E[T] = E[T (s^2 + s')], \qquad s' \le 0, \quad E[s^2] = -E[s'] = 4N,
+**An expected count cannot bend sharply.** Put :math:`p = \sin^2\theta`. Let :math:`s` be the
+derivative in :math:`\theta` of the log-likelihood of the :math:`N` people's statuses, which
+statisticians call the score. For any count :math:`T` that depends on those statuses,
 
-which is at most :math:`4NR` in size if :math:`T` has a range of :math:`R`. The regret is the
-greatest of such means, one for each version of R1. So on an interval of length :math:`h` it rises
-no more than :math:`4NR h^2/8` above its higher end. The search cuts up the intervals that could
-still hold the maximum, and drops the rest.
+.. math:: \frac{d^2}{d\theta^2} E[T] = E[T (s^2 + s')], \qquad s' \le 0, \quad E[s^2] = -E[s'] = 4N.
 
-For :math:`R`: the people in one of R1's pools differ less than threefold in their chance of being
-its first positive. The leaves of the best search then differ in depth by at most two, so R1 spends
-at most :math:`3 + \log_2 x` tests a person with pools of up to :math:`x`.
+So if the largest and smallest values of :math:`T` differ by :math:`R`, the second derivative is at
+most :math:`4NR` in size. On an interval of :math:`\theta` of length :math:`h`, :math:`E[T]` then
+rises no more than :math:`4NR h^2/8` above its higher end.
+
+Take :math:`T` to be the design's tests less those of one fixed R1. The regret is the greatest such
+:math:`E[T]` over all versions of R1, so the same bound holds for it.
+
+**How large R can be.** The design's part is read off its mean tests for each number of positives.
+For R1's part: within one of its pools, no person is more than three times as likely as another to
+be the first positive. Finding one then takes at most two tests more than finding another. So with
+pools of up to :math:`x`, R1 spends at most :math:`3 + \log_2 x` tests on each person.
 """
 
 from math import asin, log, log2, sqrt
@@ -62,6 +71,7 @@ def worst_regret(by_positives: Floats, upper_bound: float, limit: int) -> float:
     largest = min(population, limit)
     if largest <= 1:
         return 0.0
+    # This is 4NR, the most that the second derivative can be.
     bend = 4 * population * (float(np.ptp(by_positives)) + population * (3 + log2(largest)))
     starts, length, pieces, worst = np.zeros(1), asin(sqrt(upper_bound)), 64, 0.0
     while True:

@@ -1,28 +1,38 @@
 r"""The best nested policy for a prior, in at most about :math:`N^3/6` steps.
 
-`analysis.nested.learning.recursion` has the plain recursion, which takes :math:`N^4/24`. Three
-facts shorten it. Each is the counterpart of one in `analysis.nested.solver`.
+`analysis.nested.learning.recursion` has the plain recursion, which takes :math:`N^4/24` steps.
+Three facts shorten it. Each is explained for a known prevalence in `analysis.nested.solver`, which
+is best read first.
+
+What has been learnt so far comes down to two numbers: how many people are classified, and how many
+of them were positive. Call that pair a *place*. A *state* is a place with a number of suspects.
 
 **One search at a time.** A search for the next positive starts at the outset and after each
-positive, whatever the policy. So the best policy makes each search as short as it can. Call the
-numbers of people classified, and of positives among them, a *place*. Let :math:`c(x)` be the chance
-that the next :math:`x` people are negative, and let a prime mark the place reached if they are:
+positive. The places at which searches start depend on who is positive, and not on the policy. So
+the best policy makes each search as short as it can. At a given place, let
+
+- :math:`c(x)` be the chance that the next :math:`x` people are all negative;
+- :math:`F(m)` be the chance that the next :math:`m` include a positive, times the expected tests to
+  find the first one once that is known;
+- :math:`W` be the expected tests of a whole search.
+
+Write :math:`W'` and :math:`F'` for the same at the place that is reached if the next :math:`x`
+people are negative. Then
 
 .. math::
 
     W = \min_x \{ 1 + F(x) + c(x) W' \}, \qquad
     F(m) = 1 - c(m) + \min_{x < m} \{ F(x) + c(x) F'(m - x) \}.
 
-:math:`W` is the expected length of a search. :math:`F(m)` is that of a search among :math:`m`
-suspects, times the chance that they do include a positive. Both are conditional on the place, so
-neither underflows.
+All these chances are taken given that the place has been reached. The chance of reaching it, which
+can be too small for a float, is never needed.
 
-**Monotone splits.** A search is a binary tree over ordered leaves, so the best split of :math:`m`
-suspects lies between those of the first :math:`m - 1` and of the last :math:`m - 1`. That leaves
-about two to try.
+**Few splits need be tried.** The best place to split :math:`m` suspects lies between the best
+places for the first :math:`m - 1` of them and for the last :math:`m - 1`. That leaves about two.
 
-**Largest pool.** Each negative lowers the posterior mean, so the leaves' weights fall, and the
-rotation that shortens R1's search works here too: :math:`c(x) \ge 1/3` unless :math:`x = 1`.
+**No pool is very large.** Each negative lowers the estimate of the prevalence. So each person is
+less likely than the one ahead to be the first positive, which is all that R1's argument needs.
+Hence :math:`c(x) \ge 1/3`, unless :math:`x = 1`.
 """
 
 from dataclasses import dataclass
@@ -70,7 +80,9 @@ class Policy:
 def _widths(means: Floats, limit: int) -> Indices:
     """Return the largest pool worth trying at each place, and 0 where there is no such place."""
     side = len(means)
-    # Along each row of this, one more person is negative. The last entry stops every pool.
+    # A pool is worth trying while its people's rates, -ln(1 - mean), add up to at most ln 3.
+    # Along each row of `rates`, one more person is negative. A rate of 2 is above ln 3, so the last
+    # entry of a row stops every pool, and one running sum can serve all the rows.
     rates = np.minimum(decay(means.T), 2)
     rates[:, -1] = 2
     through = rates.cumsum()
@@ -96,7 +108,8 @@ def _searches(
 ) -> tuple[Floats, Floats, NDArray[np.int16]]:
     """Return F(m), c(m) and the best split in every state, for all places at once.
 
-    The tables are flat, and one more negative moves a place on by `stride`.
+    The tables of places come flattened, so a place is one index. One more negative adds `stride`
+    to that index.
     """
     states = int(widths.sum())
     cost, clean, splits = np.zeros(states), np.empty(states), np.zeros(states, dtype=np.int16)
@@ -106,6 +119,7 @@ def _searches(
     bases, dirty, still_clean = before[places], np.zeros(places.size), np.ones(places.size)
 
     def total(place: Indices, base: Indices, x: Indices, m: int) -> Floats:
+        """Return F(x) + c(x) F'(m - x)."""
         front, rest = base + x, before[place + x * stride] + (m - x)
         return np.asarray(cost[front] + clean[front] * cost[rest])
 
@@ -118,6 +132,8 @@ def _searches(
         clean[state] = still_clean
         if m == 1:
             continue
+        # x is still the best split of the first m - 1. Try each larger one, up to `last`, which
+        # is where the last m - 1 are best split.
         best, trial = total(place, base, x, m), x + 1
         last = splits[before[place + stride] + (m - 1)] + 1
         rows = (trial <= last).nonzero()[0]
@@ -140,11 +156,14 @@ def _first_pools(cost: Floats, clean: Floats, widths: Indices, before: Indices) 
         row = np.s_[classified, : classified + 1]
         width, base = widths[row], before[row]
         first, stop = base[0] + 1, base[-1] + width[-1] + 1
+        # Each entry is one candidate: a number of positives so far, and a pool of x.
         x = np.arange(first, stop) - base.repeat(width)
+        # The place that follows if the pool is negative, as an index into the flattened table.
         onward = x * side + np.arange(classified * side, classified * (side + 1) + 1).repeat(width)
         totals = 1 + cost[first:stop] + clean[first:stop] * search.take(onward)
         starts = base - base[0]
         search[row] = least = np.minimum.reduceat(totals, starts)
+        # Rule out all but the cheapest, and take the smallest pool of those.
         x[totals > (least * _TIE).repeat(width)] = side
         pools[row] = np.minimum.reduceat(x, starts)
     return pools
@@ -176,6 +195,10 @@ def solve(population: int, prior: Prior, limit: int, most_found: int = MAX_PEOPL
 
 
 def best_split(means: Floats) -> int:
-    """Return the pool for suspects whose chances, each if those ahead are negative, are `means`."""
+    """Return how many of some suspects to pool.
+
+    ``means[i]`` is the chance that suspect i is positive if all those ahead are negative.
+    """
     widths = np.arange(means.size, 0, -1)
-    return int(_searches(means, widths, _before(widths), 1)[2][means.size - 1])
+    _, _, splits = _searches(means, widths, _before(widths), 1)
+    return int(splits[means.size - 1])
