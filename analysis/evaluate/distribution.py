@@ -82,7 +82,7 @@ def round_distribution(
 
 
 class Moments(NamedTuple):
-    """The mean and the variance of a count."""
+    """The ``mean`` and the ``variance`` of a count, as :func:`moments` returns them."""
 
     mean: float
     variance: float

@@ -61,7 +61,7 @@ class RiskPartition(DesignByRisk):
 
     @property
     def description(self) -> str:
-        """The sizes of the pools: ``3×10`` is three pools of ten."""
+        """The sizes of the pools, such as ``3×10`` for three pools of ten."""
         return self._shape().description
 
     @property

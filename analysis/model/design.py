@@ -105,7 +105,7 @@ class Design(ABC):
     @property
     @abstractmethod
     def description(self) -> str:
-        """The pools to make, in a few words: ``3×10`` is three groups of ten."""
+        """The pools to make, in a few words, such as ``3×10`` for three groups of ten."""
 
     @property
     def title(self) -> str:
