@@ -29,10 +29,17 @@ def _leaves(node: _Node) -> int:
     return sum(map(_leaves, node.children)) or 1
 
 
+def _lettering(leaves: int) -> float:
+    """Return a font size at which this many leaves fit side by side."""
+    if leaves <= 5:
+        return 10.5
+    return 9 if leaves <= 9 else 6
+
+
 def _draw_tree(root: _Node, branches: tuple[str, str]) -> Figure:
     depth, width = _depth(root), _leaves(root)
     figure, axes = canvas(0.3 + min(0.85 * depth, 5.6))
-    size, slots = 10.5 if width <= 5 else 9 if width <= 9 else 6, count()
+    size, slots = _lettering(width), count()
 
     def place(node: _Node, level: int) -> float:
         below = [place(child, level + 1) for child in node.children]
