@@ -1,7 +1,11 @@
 """Estimates of the prevalence, against other software and against their definitions."""
 
+import collections
+import re
+import warnings
 from dataclasses import FrozenInstanceError, astuple
 from decimal import Decimal, localcontext
+from functools import cache, partial
 from math import comb, expm1, log, sqrt
 
 import numpy as np
@@ -9,6 +13,7 @@ import pandas as pd
 import pytest
 
 from analysis.evaluate.estimation import estimate_prevalence
+from analysis.nested.learning.design import learning_nested
 from tests.oracles import peer_rows
 
 Z = 1.959963984540054
@@ -123,3 +128,110 @@ def test_bad_counts_are_refused(arguments, message):
 def test_bad_levels_are_refused(level):
     with pytest.raises(ValueError, match="level must be a number above 0 and below 1"):
         estimate_prevalence(1, 4, 2, level=level)
+
+
+@pytest.mark.parametrize("row", peer_rows("prevalence_with_errors"), ids=lambda row: row["pools"])
+def test_other_software_agrees_for_a_test_that_errs(row):
+    counts = [[int(n) for n in row[name].split()] for name in ("positive", "pools", "size")]
+    result = estimate_prevalence(
+        *counts, sensitivity=float(row["Se"]), specificity=float(row["Sp"])
+    )
+    theirs = [float(row[name]) for name in ("p", "lower", "upper") if row[name]]
+    assert astuple(result)[: len(theirs)] == pytest.approx(theirs, abs=1e-6)
+
+
+def coverage(pools, size, runs, **assumed):
+    """Draw people at 1.5%, pool them, and test the pools at 82% and 99.5%."""
+    rng, covered = np.random.default_rng(23), 0
+    estimate = cache(partial(estimate_prevalence, pools=pools, size=size, **assumed))
+    for _ in range(runs):
+        positive = []
+        for count, people in zip(pools, size, strict=True):
+            holds = (rng.random((count, people)) < 0.015).any(axis=1)
+            positive.append(int((rng.random(count) < np.where(holds, 0.82, 0.005)).sum()))
+        result = estimate(tuple(positive))
+        covered += result.lower <= 0.015 <= result.upper
+    return covered / runs
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("pools", "size"), [([840], [10]), ([300, 300, 200], [5, 10, 25])])
+def test_the_interval_covers_simulated_weeks_only_if_it_allows_for_the_test(pools, size):
+    # Three standard errors of 300 runs are 0.038.
+    assert coverage(pools, size, 300, sensitivity=0.82, specificity=0.995) > 0.95 - 0.038
+    assert coverage(pools, size, 60) < 0.8
+
+
+def on_a_grid(positive, pools, size, sensitivity, specificity):
+    p = np.geomspace(1e-6, 1 - 1e-9, 40_000)
+    clean = (1 - p[:, None]) ** np.array(size)
+    reads = np.array(sensitivity) * (1 - clean) + (1 - specificity) * clean
+    return p, np.log(reads) @ positive + np.log1p(-reads) @ (np.array(pools) - positive)
+
+
+@pytest.mark.parametrize(("alone", "spans_both"), [(3, False), (8, True), (15, False)])
+def test_the_highest_of_two_peaks_is_found(alone, spans_both):
+    counts = [alone, 7], [20, 20], [1, 100]
+    p, heights = on_a_grid(*counts, 0.8, 0.95)
+    assert np.count_nonzero(np.diff(np.sign(np.diff(heights))) < 0) == 2
+    result = estimate_prevalence(*counts, sensitivity=0.8, specificity=0.95)
+    kept = heights >= heights.max() - Z**2 / 2
+    assert result.estimate == pytest.approx(p[heights.argmax()], rel=1e-3)
+    assert [result.lower, result.upper] == pytest.approx(p[kept][[0, -1]], rel=1e-3)
+    assert (np.diff(np.flatnonzero(kept)).max() > 1) == spans_both
+
+
+def test_the_sensitivity_may_depend_on_the_size():
+    counts = [2, 9], [40, 30], [5, 25]
+    p, heights = on_a_grid(*counts, [0.95, 0.7], 0.99)
+    result = estimate_prevalence(*counts, sensitivity={5: 0.95, 25: 0.7}, specificity=0.99)
+    assert result.estimate == pytest.approx(p[heights.argmax()], rel=1e-3)
+    with pytest.raises(ValueError, match="covers pools of up to 10"):
+        estimate_prevalence(*counts, sensitivity={10: 0.9})
+
+
+@pytest.mark.parametrize("size", [[5, 5], [5, 10]])
+def test_results_that_such_a_test_could_hardly_give(size):
+    test = {"sensitivity": 0.8, "specificity": 0.95}
+    with warnings.catch_warnings(action="error"):
+        few = estimate_prevalence(0, 10, size, **test)
+        many = estimate_prevalence(9, 10, size, **test)
+    assert 0 == few.lower == few.estimate < few.upper < 1
+    assert 0 < many.lower < many.estimate == many.upper == 1
+    with pytest.warns(UserWarning, match="2 positive pools of 1,000 are too few .* about 50.0"):
+        assert estimate_prevalence(1, 500, size, **test).estimate == 0
+    with pytest.warns(UserWarning, match="are too many for this sensitivity, .* about 800.0"):
+        assert estimate_prevalence(490, 500, size, **test).estimate == 1
+
+
+@pytest.mark.parametrize(
+    ("test", "message"),
+    [
+        ({"sensitivity": 0.3, "specificity": 0.7}, "must be above 1; got 1.0"),
+        ({"sensitivity": 82}, "sensitivity must be a number from 0 to 1"),
+    ],
+)
+def test_a_test_that_says_nothing_is_refused(test, message):
+    with pytest.raises(ValueError, match=message):
+        estimate_prevalence(1, 4, 2, **test)
+
+
+def test_a_row_for_each_pool_may_hold_truth_values_and_text():
+    positive, size = pd.Series([True, False, True]), pd.Series(["50", "50.0", "10"])
+    assert estimate_prevalence(positive, 1, size) == estimate_prevalence(1, [2, 1], [50, 10])
+    with pytest.raises(ValueError, match="pools must be 1 where positive is True or False"):
+        estimate_prevalence(positive, 3, size)
+    with pytest.raises(ValueError, match="same labels in different orders"):
+        estimate_prevalence(positive, 1, size.sort_values())
+    for text in ("1.000", "", "about 50"):
+        with pytest.raises(ValueError, match="size must be a whole number"):
+            estimate_prevalence([True], 1, [text])
+
+
+@pytest.mark.parametrize(("positive", "weights"), [(0, [5, 1]), (3, [1, 4, 1]), (20, [1, 5])])
+def test_the_recipe_for_a_prior_keeps_its_weights(positive, weights):
+    recipe = re.search(r"``(collections\..*?)``", estimate_prevalence.__doc__)[1]
+    r = estimate_prevalence(positive, 20, 10)
+    prior = eval(recipe, {"collections": collections, "r": r})
+    assert [prior[p] for p in sorted(prior)] == weights
+    assert learning_nested(5, prior).population == 5

@@ -1,5 +1,6 @@
 """R1 that learns the prevalence, against exact fractions, enumeration and every rival."""
 
+from collections import Counter
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -210,7 +211,7 @@ def test_a_series_is_the_mapping_with_its_repeats_added():
 
 def test_yesterdays_estimate_gives_a_prior_that_is_nearly_as_good_as_knowing():
     r = estimate_prevalence(900, 5000, 10)
-    design = learning_nested(96, {r.lower: 1, r.estimate: 4, r.upper: 1})
+    design = learning_nested(96, Counter([r.lower, r.upper] + 4 * [r.estimate]))
     known = analysis.optimal_nested(96, r.estimate).expected_tests(r.estimate)
     assert 0 <= design.expected_tests(r.estimate) - known + 1e-12 < 0.01
 
