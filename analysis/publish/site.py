@@ -17,7 +17,7 @@ from analysis.notebooks.copies import FOLDER
 from analysis.notebooks.plain import plain_notebook
 from analysis.publish import print_layout, wheels
 
-_TOYS = ("play-data.js", "toys.js", "explorer.js", "rack.js")
+_TOYS = ("play-data.js", "toys.js", "recursions.js", "explorer.js", "rack.js")
 _OUTCOME = re.compile("([+−](?: ?[+−])+)")
 
 

@@ -11,8 +11,7 @@ def test_only_a_negative_result_clears_anyone_as_the_rack_assumes():
                     assert list(step.cleared) == ([] if step.positive else list(step.pool))
 
 
-def test_every_run_of_the_learner_is_the_packages(monkeypatch):
-    monkeypatch.setattr(play, "POPULATIONS", ())
+def test_every_run_of_the_learner_is_the_packages():
     data = play.toy_data()["rack"]
     prior = analysis.beta_prior(1, 1, upper_bound=play.LEARNER_BOUND)
     design, reasons = analysis.learning_nested(play.TUBES, prior), data["reasons"]

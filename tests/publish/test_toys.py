@@ -1,8 +1,11 @@
+import random
+
 import pytest
 
 import analysis
 from analysis.display import play
-from analysis.planning.best import NAMES, best_costs, best_design
+from analysis.files import values
+from analysis.planning.best import NAMES, best_design, best_designs
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]
 
@@ -28,24 +31,77 @@ def learner():
     return analysis.learning_nested(play.TUBES, prior)
 
 
+def explorer_cases():
+    draw = random.Random(24)
+    prevalences = (0, 1e-12, 1e-6, 0.29, 0.3, 0.31, 0.38, 0.39, 0.5, 1)
+    sizes = ((1, None), (2, None), (3, 2), (25, 10), (100, 1), (100, None), (2000, None))
+    cases = [(n, p, cap) for p in prevalences for n, cap in sizes]
+    for _ in range(300):
+        cap = draw.choice([None, draw.randint(2, 12), draw.randint(2, 100)])
+        cases.append((round(2000 ** draw.random()), 0.45 * 10 ** -draw.uniform(0, 4), cap))
+    return cases
+
+
+def test_the_explorers_recursions_agree_with_the_package(visit, addresses):
+    page, cases = visit(addresses["file"]), explorer_cases()
+    page.goto(f"{addresses['file']}/book/play.html")
+    both = "(c) => [recursions.bestDesigns(...c), recursions.entropyBound(...c)]"
+    answers = page.evaluate(f"(cases) => cases.map({both})", list(map(list, cases)))
+    for (n, p, cap), (found, bound) in zip(cases, answers, strict=True):
+        *partitions, nested = designs = best_designs(n, p, cap).values()
+        # The script works at 1e-12 in place of 0, which adds at most n² × 1e-12 tests.
+        costs = [design.expected_tests(p or 1e-12) for design in designs]
+        assert [design["tests"] for design in found] == pytest.approx(costs, rel=1e-11), (n, p, cap)
+        assert [dict(d["groups"]) for d in found[:3]] == [d.groups for d in partitions], (n, p, cap)
+        assert found[3]["firstPool"] == nested.binomial_step(n), (n, p, cap)
+        assert bound == pytest.approx(analysis.entropy_bound(n, p), abs=1e-11)
+
+
+def assert_explorer_shows(page, population, p, cap=None):
+    designs = best_designs(population, p, cap).values()
+    costs = [design.expected_tests(p) for design in designs]
+    bound = analysis.entropy_bound(population, p)
+    assert numbers(page.locator("#explorer .tests")) == [round(cost, 2) for cost in costs]
+    assert numbers(page.locator("#explorer .above")) == [round(cost - bound, 2) for cost in costs]
+    assert page.locator("#explorer .pools").all_inner_texts() == [d.description for d in designs]
+    assert numbers(page.locator("#explorer-bound")) == [round(bound, 2)]
+
+
 def test_the_explorer_by_keyboard_shows_the_packages_numbers(page):
-    for population in (12, 10_000):
-        page.get_by_label("People").select_option(f"{population:,}")
-        page.locator("#explorer-prevalence").press("Home")
-        for p in play.PREVALENCES:
-            costs, bound = (
-                list(best_costs(population, p).values()),
-                analysis.entropy_bound(population, p),
-            )
-            assert numbers(page.locator("#explorer .tests")) == [round(cost, 2) for cost in costs]
-            assert numbers(page.locator("#explorer .above")) == [
-                round(cost - bound, 2) for cost in costs
-            ]
-            assert page.locator("#explorer .pools").all_inner_texts()[:3] == [
-                str(best_design(name, population, p)) for name in NAMES[:3]
-            ]
-            assert numbers(page.locator("#explorer-bound")) == [round(bound, 2)]
-            page.keyboard.press("ArrowRight")
+    assert_explorer_shows(page, 96, 0.02)
+    page.locator("#explorer-population").select_text()
+    for text in ("500", "0.3%", "10"):
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
+    assert_explorer_shows(page, 500, 0.003, 10)
+    for key, p in (("ArrowRight", 0.005), ("Home", 0.0001), ("End", 0.45)):
+        page.keyboard.press(key)
+        assert_explorer_shows(page, 500, p, 10)
+    page.locator("#explorer-population").fill("2,000")
+    page.locator("#explorer-cap").fill("")
+    for text in ("0.3", "0,3 %", "1 in 1,500", "3/700", "2 per 1000", "1e-4", "0", "100%"):
+        page.locator("#explorer-prevalence").fill(text)
+        assert_explorer_shows(page, 2000, values.prevalence(text))
+    assert "2,000 people at a prevalence of 100%" in page.locator("#explorer-case").inner_text()
+
+
+@pytest.mark.parametrize("page", ["desktop"], indirect=True)
+def test_the_explorer_refuses_beside_the_field_and_shows_no_old_answer(page):
+    refused = {
+        "population": ("2001", "0", "1.5", "", "<b>9</b>"),
+        "prevalence": ("101%", "-1%", "1 in 0", "1 in 1.000", "%", "", "5"),
+        "cap": ("0", "ten"),
+    }
+    for name, texts in refused.items():
+        box, error = page.locator(f"#explorer-{name}"), page.locator(f"#explorer-{name}-error")
+        sound = box.input_value()
+        for text in texts:
+            box.fill(text)
+            assert error.inner_text(), text
+            assert page.locator("#explorer .tests").count() == 0
+        assert ("did you mean 5%?" in error.inner_text()) == (name == "prevalence")
+        box.fill(sound)
+        assert (error.inner_text(), page.locator("#explorer .tests").count()) == ("", 4)
 
 
 def test_stepping_through_each_procedure_by_keyboard(page):
