@@ -11,9 +11,10 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from pkgutil import iter_modules
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from analysis import __version__
+from analysis.files.outputs import in_one_line
 from analysis.notebooks.sources import Failure
 
 _COMMANDS = [found.name for found in iter_modules(__path__) if found.name != "shared"]
@@ -44,18 +45,44 @@ def _complain(message: object, status: int) -> int:
     return status
 
 
+class _StandardOutput(io.FileIO):
+    """A file or pipe behind standard output, whose failure is reported once and by name."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            # What is still in the buffer would fail again when Python exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self.fileno())
+            error.filename = "the output is incomplete"
+            raise
+
+
+def _prepare_output() -> None:
+    """Make standard output UTF-8, and make sure that a write to it is either whole or an error."""
+    stream = sys.stdout
+    if not isinstance(stream, io.TextIOWrapper):
+        return
+    if stream is sys.__stdout__ and not stream.isatty():
+        # Unbuffered, as under PYTHONUNBUFFERED, Python drops what a full disk does not take.
+        stream.flush()
+        buffer = io.BufferedWriter(_StandardOutput(stream.fileno(), "w", closefd=False))
+        sys.stdout = stream = io.TextIOWrapper(buffer, "utf-8", line_buffering=stream.write_through)
+    # A path that the locale could not read goes out as the bytes that it came in as.
+    stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A path that the locale could not read goes out as the bytes that it came in as.
-        sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
+    _prepare_output()
     try:
-        options = _parser().parse_args(arguments)
-        status = int(options.execute(options))
-        sys.stdout.flush()
+        try:
+            options = _parser().parse_args(arguments)
+            status = int(options.execute(options))
+        finally:
+            sys.stdout.flush()
     except BrokenPipeError:
-        # The reader left, as `head` does. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # The reader left, as `head` does.
         return 1
     except ValueError as error:
         return _complain(error, 2)
@@ -63,10 +90,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         advice = "in the project's folder, run pip install . in a new environment"
         return _complain(f"this command needs {error.name}, which is not installed; {advice}", 2)
     except OSError as error:
-        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-        if isinstance(error, PermissionError):
-            cause += "; if it is open in another program, close it and try again"
-        return _complain(cause, 2)
+        return _complain(in_one_line(error), 2)
     except Failure as error:
         return _complain(error, 1)
     except KeyboardInterrupt:

@@ -7,7 +7,7 @@ from typing import Any
 
 from analysis.files import column_names, values
 from analysis.files.headers import rows_named
-from analysis.files.sheets import AS_FOUND, TOTALS, Reading, Row, Sheet, read_sheet
+from analysis.files.sheets import AS_FOUND, MAX_ROWS, TOTALS, Reading, Row, Sheet, read_sheet
 from analysis.files.values import Reader
 from analysis.fixed_size.unequal_risks import MAX_PEOPLE
 
@@ -243,8 +243,9 @@ def read_samples(
     else:
         elsewhere |= dict.fromkeys(("risk", "prevalence"), "use --risks in place of --samples")
     required = [[name] for name in readers]
+    most = MAX_PEOPLE if with_risks else MAX_ROWS
     lines, notices = read_cases(
-        path, readers, required, {}, reading, elsewhere=elsewhere, most=MAX_PEOPLE
+        path, readers, required, {}, reading, elsewhere=elsewhere, most=most
     )
     require_all(lines)
     first_row: dict[str, int] = {}

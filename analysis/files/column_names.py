@@ -68,10 +68,16 @@ def refuse_unused(
         suspects += [(heading, name) for name in near]
     if suspects:
         heading, name = suspects[0]
-        way = elsewhere.get(name, f"name it with --column {name}=HEADING")
+        where = f"{sheet.name}, column {heading!r}"
+        unused = f"--column {name}="
+        if name not in elsewhere:
+            raise ValueError(
+                f"{where}: did you mean {name!r}? If so, name it with --column {name}=HEADING. "
+                f"To carry the column along unused, add {unused}"
+            )
         raise ValueError(
-            f"{sheet.name}, column {heading!r}: did you mean {name!r}? If so, {way}. "
-            f"To carry the column along unused, add --column {name}="
+            f"{where}: {name} is not read from this file. To have it count, {elsewhere[name]}. "
+            f"While the column is there and is not read, add {unused} to carry it along"
         )
 
 

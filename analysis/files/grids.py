@@ -12,7 +12,6 @@ from analysis.files.workbooks import workbook_grids
 Grid = Iterable[Sequence[str]]
 
 MAX_BYTES = 20_000_000
-_SEPARATORS = ",;\t|"
 
 
 def _text_rows(text: str, separator: str) -> Iterator[list[str]]:
@@ -35,7 +34,9 @@ def _text_grids(text: str) -> dict[str, Grid]:
     declared = re.match(r'"?sep=(.)"?[^\r\n]*', text, re.I)
     if declared:
         return {declared[1]: _text_rows(text[declared.end() :], declared[1])}
-    return {separator: _text_rows(text, separator) for separator in _SEPARATORS}
+    # The separators that the text lacks all give the same reading, and the last stands for them.
+    separators = [",", *(separator for separator in ";\t" if separator in text), "|"]
+    return {separator: _text_rows(text, separator) for separator in separators}
 
 
 def load(path: Path, encoding: str | None, advice: str) -> tuple[dict[str, Grid], bool, str | None]:

@@ -1,17 +1,12 @@
-"""Find a table's header: the first row that has the columns asked for."""
+"""Match a row of headings with the columns asked for."""
 
-import csv
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import islice
 
-from analysis.files.grids import Grid
 from analysis.files.units import PLAIN, split_unit
-from analysis.files.workbooks import Beside
 
-WITHIN = 50
 NAME_A_COLUMN = "Use --column NAME=HEADING, where NAME is one of {names}"
 
 
@@ -116,8 +111,11 @@ class Header:
     headings: list[str]
     columns: dict[str, list[int]]
     rest: Iterator[Sequence[str]]
-    #: The filled cells of each row above, by its number.
+    #: The filled cells of the first rows above, by their numbers.
     above: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    #: Why it is not certain that this is the header, or where its table ends.
+    doubt: str = ""
+    notices: Sequence[str] = ()
 
 
 class NoHeader(ValueError):
@@ -125,48 +123,13 @@ class NoHeader(ValueError):
 
     def __init__(self, wanted: Wanted, nearest: Header | None) -> None:
         self.nearest = nearest
-        cause = f"none of its first {WITHIN} rows is a header with the columns needed"
+        cause = "no row is a header with the columns needed"
         if nearest:
             headings = quoted([text for text in nearest.headings if text])
             lacks = ", and ".join(wanted.lacking(nearest.columns))
             cause += f": row {nearest.number} has the headings {headings}, and lacks {lacks}"
         advice = wanted.advice.format(names=", ".join(wanted.names))
+        found = nearest.columns if nearest else {}
+        if any(heading and name not in found for name, heading in wanted.chosen.items()):
+            advice = "Check the heading that you gave against the file"
         super().__init__(f"{cause}. {advice}")
-
-
-def _best_row(grid: Grid, wanted: Wanted) -> Header | None:
-    """Return the header; failing that, the row that looks most like one."""
-    rows, best = iter(grid), None
-    above: dict[int, list[str]] = {}
-    for number, raw in enumerate(islice(rows, WITHIN), 1):
-        cells = ["" if isinstance(cell, Beside) else cell.strip() for cell in raw]
-        header = Header(number, cells, wanted.places(cells), rows, dict(above))
-        if not wanted.lacking(header.columns):
-            return header
-        if any(cells) and (best is None or _likeness(header) > _likeness(best)):
-            best = header
-        if any(cells):
-            above[number] = [text for text in cells if text]
-    return best
-
-
-def _likeness(header: Header) -> tuple[int, int]:
-    return len(header.columns), sum(map(bool, header.headings))
-
-
-def find_headers(grids: Mapping[str, Grid], wanted: Wanted) -> dict[str, Header]:
-    """Return the header under each reading of a file that has one."""
-    rows, errors = {}, []
-    for key, grid in grids.items():
-        try:
-            if row := _best_row(grid, wanted):
-                rows[key] = row
-        except (ValueError, csv.Error) as error:
-            # Under the wrong separator, a sound file can look broken.
-            errors.append(error)
-    headers = {key: row for key, row in rows.items() if not wanted.lacking(row.columns)}
-    if headers:
-        return headers
-    if errors:
-        raise errors[0]
-    raise NoHeader(wanted, max(rows.values(), key=_likeness, default=None))

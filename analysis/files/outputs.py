@@ -31,15 +31,39 @@ def safe_name(text: str, longest: int = 40) -> str:
     return f"{name}-" if _RESERVED.fullmatch(name) else name
 
 
-def write_whole(path: Path, text: str, encoding: str = "utf-8") -> None:
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """Blame `path` for a failure. A full disk names no file, and other errors a scratch one."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
+
+
+def write_whole(path: Path, text: str | bytes, encoding: str = "utf-8") -> None:
     """Write a file under another name first, so that it is either complete or absent."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{uuid4().hex}.partial")
     try:
-        partial.write_text(text, encoding=encoding, newline="")
-        partial.replace(path)
+        with _naming(path):
+            partial.write_bytes(text if isinstance(text, bytes) else text.encode(encoding))
+            partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def in_one_line(error: BaseException) -> str:
+    """Say why a file could not be read or written. Any other error is given as it is."""
+    if isinstance(error, shutil.Error) and isinstance(error.args[0], list):
+        # A copy of a folder goes on after a failure, and then lists every one.
+        _, target, cause = error.args[0][0]
+        return cause if str(target) in cause else f"{target}: {cause}"
+    if not isinstance(error, OSError):
+        return str(error)
+    cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    if isinstance(error, PermissionError):
+        cause += "; if it is open in another program, close it and try again"
+    return cause
 
 
 def _manifest(folder: Path, entry: str) -> Path:
@@ -147,8 +171,10 @@ def publish(built: Path, folder: Path, entry: str) -> None:
     # Inside the folder, so that every move is a rename.
     with tempfile.TemporaryDirectory(".partial", ".", folder, ignore_cleanup_errors=True) as name:
         incoming, outgoing = Path(name, "new"), Path(name, "old")
-        shutil.copytree(built, incoming, copy_function=shutil.copyfile)
-        # False sorts before True, so the entry is the first file out and the last one in.
+        for file in new:
+            (incoming / file).parent.mkdir(parents=True, exist_ok=True)
+            with _naming(folder / file):
+                shutil.copyfile(built / file, incoming / file)
         moves = [(folder / n, outgoing / n) for n in sorted(earlier, key=lambda n: n != entry)]
         moves += [(incoming / n, folder / n) for n in sorted(new, key=lambda n: n == entry)]
         _record(folder, entry, files=before, pending=new)

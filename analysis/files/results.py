@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.files.cases import beside
+from analysis.files.column_names import SYNONYMS
 from analysis.files.headers import plain_heading, quoted, rows_named
 from analysis.files.sheets import TOTALS, Advice, Reading, Row, Sheet, read_sheet
 
@@ -17,8 +18,17 @@ if TYPE_CHECKING:
 
 # No word for a result may be here: a row that held it would pass for the header.
 _HEADINGS = ("results", "test result", "final result", "outcome", "interpretation", "status")
-_POSITIVE = ("positive", "pos", "detected", "reactive")
-_NEGATIVE = ("negative", "neg", "not detected", "undetected", "non reactive", "nonreactive")
+_POSITIVE = ("positive", "pos", "detected", "reactive", "presence", "present")
+_NEGATIVE = (
+    "negative",
+    "neg",
+    "not detected",
+    "undetected",
+    "non reactive",
+    "nonreactive",
+    "absence",
+    "absent",
+)
 _WORDS = {
     "positive": (*_POSITIVE, "1", "yes", "y", "true", "+", "+ve"),
     "negative": (*_NEGATIVE, "not reactive", "0", "no", "n", "false", "-", "-ve"),
@@ -28,6 +38,8 @@ _WORDS = {
     ),
     "blank": ("",),
 }
+_IDS = (*SYNONYMS["id"], "id", "sample name", "pool", "pool id", "well", "well position")
+_TARGETS = ("target", "target name", "gene", "analyte", "assay", "detector", "reporter", "fluor")
 _KINDS = {word: kind for kind, words in _WORDS.items() for word in words}
 #: A file of results is read through parameters, and not through flags.
 _ADVICE = Advice(
@@ -107,6 +119,41 @@ def _rivals(sheet: Sheet) -> list[str]:
     ]
 
 
+def _other_column(sheet: Sheet, headings: Sequence[str]) -> int | None:
+    """Return the place of the first of these headings that the sheet has and did not use."""
+    places = {plain_heading(sheet.headings[i]): i for i in reversed(sheet.others())}
+    return next((places[name] for name in map(plain_heading, headings) if name in places), None)
+
+
+def _repeats(sheet: Sheet, rows: Sequence[Row]) -> list[str]:
+    """Refuse a file with a row for each target of a sample, and caution about other repeats."""
+    id_column, target_column = _other_column(sheet, _IDS), _other_column(sheet, _TARGETS)
+    targets_of: dict[str, list[str]] = defaultdict(list)
+    for row in rows:
+        sample = "" if id_column is None else row.cells[id_column]
+        targets_of[sample].append("" if target_column is None else row.cells[target_column])
+    unnamed = sorted(set(targets_of.pop("", [])))
+    repeated = [sample for sample, targets in targets_of.items() if len(targets) > 1]
+    if id_column is None or not repeated:
+        if len(unnamed) < 2:
+            return []
+        return [
+            f"{sheet.name}: CAUTION: each row is counted as a sample, although the rows have "
+            f"different targets: {quoted(unnamed, 6)}. Keep one row for each sample"
+        ]
+    cause = f"column {sheet.headings[id_column]!r} repeats {quoted(repeated, 6)}"
+    for sample in repeated:
+        if len(targets := sorted(set(targets_of[sample]))) > 1:
+            raise ValueError(
+                f"{sheet.name}: {cause}, with a row for each target ({quoted(targets, 6)}), so a "
+                "sample would count more than once. Keep only the rows of the target to screen for"
+            )
+    return [
+        f"{sheet.name}: CAUTION: {cause}, and each row is counted as another sample. "
+        "Delete controls and repeat tests"
+    ]
+
+
 def load_results(
     path: Path, column: str | None, sheet: str | None
 ) -> tuple[Sheet, list[tuple[Row, bool]], Sequence[str]]:
@@ -124,8 +171,9 @@ def load_results(
         raise ValueError(
             f"{table.name}: column {table.heading('result')!r} has no positive or negative result"
         )
-    notices = [*table.notices, *_account(table, kinds)]
-    return table, sorted(valid, key=lambda pair: pair[0].number), notices
+    valid.sort(key=lambda pair: pair[0].number)
+    repeats = _repeats(table, [row for row, _ in valid])
+    return table, valid, [*table.notices, *_account(table, kinds), *repeats]
 
 
 def read_results(
@@ -136,9 +184,10 @@ def read_results(
     """Read past results, one sample to a row, and print how they were read.
 
     It knows positive and negative, pos and neg, detected and not detected, reactive and
-    non-reactive, 1 and 0, yes and no, true and false, and + and -. Rows that are blank, or say
-    invalid, inconclusive or the like, are left out and counted. Any other word is refused with
-    its row.
+    non-reactive, presence and absence, 1 and 0, yes and no, true and false, and + and -. Rows that
+    are blank, or say invalid, inconclusive or the like, are left out and counted. Any other word is
+    refused with its row. So is a file in which a sample has a row for each of several targets. An
+    id that repeats for another reason gets a caution.
 
     Parameters
     ----------

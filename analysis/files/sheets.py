@@ -1,7 +1,7 @@
 """Read a table as people save it: CSV, TSV or xlsx. Every command reads files through here.
 
-Cells stay text, as typed. The header is the first row that has the columns asked for, so titles
-and empty rows above it do no harm, and it also settles the separator.
+Cells stay text, as typed. The header is the row that has the columns asked for, as `layout` finds
+it, so titles and a preamble above it do no harm. It also settles the separator.
 """
 
 import csv
@@ -19,11 +19,11 @@ from analysis.files.headers import (
     Header,
     NoHeader,
     Wanted,
-    find_headers,
     plain_heading,
     quoted,
     rows_named,
 )
+from analysis.files.layout import find_headers
 from analysis.files.units import split_unit
 from analysis.files.workbooks import Below, Beside, Hidden, Unstored
 
@@ -264,8 +264,12 @@ def _header(
     if not is_text and len(grids) > 1:
         notices.append(f"read the sheet {next(iter(headers))!r}")
     # With one column every separator fits, and one that is not a comma keeps 2,5% whole.
-    header = max(reversed(headers.values()), key=lambda h: (len(h.columns), len(h.headings)))
-    return header, is_text, notices
+    header = max(
+        reversed(headers.values()), key=lambda h: (len(h.columns), len(h.headings), bool(h.doubt))
+    )
+    if header.doubt:
+        raise ValueError(header.doubt)
+    return header, is_text, [*notices, *header.notices]
 
 
 def _known(names: Collection[str], chosen: Mapping[str, str]) -> dict[str, str]:

@@ -9,6 +9,7 @@ import sys
 from base64 import b64decode
 from pathlib import Path
 
+from analysis.files.outputs import write_whole
 from analysis.notebooks.kernels import execute_in_place
 from analysis.notebooks.sources import BOOK, ROOT, Failure
 from analysis.paper import verdicts
@@ -19,7 +20,7 @@ def _copy_front_figure() -> None:
     cells = json.loads((BOOK / "index.ipynb").read_text(encoding="utf-8"))["cells"]
     forms = [output["data"] for cell in cells for output in cell.get("outputs", ())]
     image = next(form["image/png"] for form in forms if "image/png" in form)
-    (ROOT / "docs" / "front-page.png").write_bytes(b64decode(image))
+    write_whole(ROOT / "docs" / "front-page.png", b64decode(image))
 
 
 if __name__ == "__main__":

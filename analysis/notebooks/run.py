@@ -150,7 +150,9 @@ def _run_missing(
             leave=False,
         ):
             error = done.exception()
-            status[folders[done]] = ("failed", str(error)) if error else ("done", "")
+            status[folders[done]] = (
+                ("failed", outputs.in_one_line(error)) if error else ("done", "")
+            )
     return status
 
 
