@@ -10,33 +10,17 @@ from analysis import Procedure
 from analysis.cli import shared
 from analysis.display import advice
 from analysis.display.words import label, printable
-from analysis.files import cases, values
+from analysis.files import cases
 from analysis.files.sheets import Reading
 from analysis.fixed_size.costs import FIXED_SIZE
 from analysis.notebooks import chapters
 from analysis.planning import Case, compare_designs, samples
 from analysis.planning.best import procedure_name
+from analysis.planning.inputs import OF_A_CASE
 from analysis.planning.options import NO_POSITIVES, options_among
 
-_READERS: dict[str, values.Reader] = {
-    "population": values.count,
-    "prevalence": values.prevalence,
-    "upper_bound": chapters.BOUND,
-    "max_pool": values.count,
-    "sensitivity": chapters.SENSITIVITY,
-    "specificity": chapters.ACCURACY,
-    "max_rounds": values.count,
-    "confirm": values.flag,
-    "min_sensitivity": values.share,
-}
-_USUAL = {
-    "max_pool": "no limit",
-    "sensitivity": "100%",
-    "specificity": "100%",
-    "max_rounds": "no limit",
-    "confirm": "no",
-    "min_sensitivity": "none",
-}
+_READERS = {name: entry.read for name, entry in OF_A_CASE.items()}
+_USUAL = {name: entry.usual for name, entry in OF_A_CASE.items() if entry.usual}
 
 
 def register(parser: argparse.ArgumentParser) -> None:

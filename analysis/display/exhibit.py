@@ -10,15 +10,14 @@ from functools import cached_property
 from html import escape
 from importlib.util import find_spec
 from itertools import groupby
-from math import isfinite
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from analysis.display.words import label, latex_text, percent, printable
-from analysis.model.checks import refuse, sure
+from analysis.display.cell_text import plain, written
+from analysis.display.words import label, latex_text, printable
+from analysis.model.checks import refuse
 
 Formats = str | Mapping[Any, str]
 
@@ -26,26 +25,6 @@ Formats = str | Mapping[Any, str]
 _ONE_PAGE = 34
 # Cells longer than this are sentences, and may wrap.
 _SENTENCE = 30
-
-
-def _plain(value: Any) -> object:
-    """Return a cell as a Python number, as text, or as None if it is missing."""
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if isinstance(value, Integral):
-        return int(value)
-    if isinstance(value, Real):
-        # Without its unsure digits, an exact half rounds the same way on every machine.
-        return sure(float(value)) if isfinite(value) else None
-    return None if value is None or value is pd.NA else str(value)
-
-
-def _written(value: object, style: str) -> str:
-    if isinstance(value, float):
-        return percent(value, 6) if style == "%" else format(value, "z" + style)
-    if isinstance(value, int):
-        return f"{value:,}"
-    return "–" if value is None else str(value)
 
 
 def _kind(column: "pd.Series[Any]") -> str:
@@ -108,7 +87,7 @@ class Exhibit:
         for key, cells in zip(index, self.frame.to_numpy(dtype=object), strict=True):
             keys = (key if index.nlevels > 1 else (key,))[: self._levels]
             named = [label(part) if isinstance(part, str) else part for part in keys]
-            rows.append([_plain(value) for value in (*named, *cells)])
+            rows.append([None if value is pd.NA else plain(value) for value in (*named, *cells)])
         return pd.DataFrame(rows, columns=range(len(self._headings)), dtype=object)
 
     def _styles(self) -> list[str]:
@@ -135,7 +114,7 @@ class Exhibit:
         """Return every cell and heading as text that is safe in one kind of output."""
         styles = self._styles()
         rows = [
-            [literal(_written(value, style)) for value, style in zip(row, styles, strict=True)]
+            [literal(written(value, style)) for value, style in zip(row, styles, strict=True)]
             for row in self._values.to_numpy()
         ]
         for (r, c), sign in self.marks.items():

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from analysis.display.exhibit import Exhibit
-from analysis.display.words import counted, people, percent, prevalence_or_bound
+from analysis.display.headings import columns, describe
+from analysis.display.words import percent
 from analysis.fixed_size.risk_pools import RiskPartition
 from analysis.planning.case import Case
 from analysis.planning.frames import options_frame
@@ -13,49 +14,9 @@ from analysis.planning.options import Option, if_prevalence_were
 from analysis.planning.samples import RiskPlan
 
 
-def sensitivity(case: Case) -> str:
-    """Write the sensitivity of one test."""
-    if isinstance(written := case.assay.written, str):
-        return f"by pool size ({written})" if case.assay.table else written
-    return percent(written, 6)
-
-
-def describe(case: Case) -> str:
-    """Say what is being planned."""
-    parts = [
-        people(case.population),
-        f"prevalence {prevalence_or_bound(case.prevalence, case.is_bound)}",
-    ]
-    if case.max_pool is not None:
-        parts.append(f"pools of at most {case.max_pool:,}")
-    if case.assay.by_size or not case.assay.perfect:
-        parts.append(f"sensitivity {sensitivity(case)}, specificity {percent(case.specificity, 6)}")
-    if case.min_sensitivity is not None:
-        parts.append(f"at least {percent(case.min_sensitivity, 6)} of positives found")
-    if case.max_rounds is not None:
-        parts.append(f"at most {counted(case.max_rounds, 'round')}")
-    if case.confirm:
-        parts.append("last suspects confirmed")
-    return ", ".join(parts)
-
-
 def table(case: Case, options: Sequence[Option]) -> Exhibit:
     """Lay out the options side by side."""
-    headings = {
-        "pools": ("", "Pools (count × size)"),
-        "expected_tests": ("Tests", "mean"),
-        "tests_95": ("Tests", "95%"),
-        "saving": ("", "Saving"),
-        "expected_rounds": ("Rounds", "mean"),
-        "worst_rounds": ("Rounds", "most"),
-    }
-    formats = {"Tests": ",.2f", "Saving": ".1%", "Rounds": ",.1f"}
-    if case.assay.perfect:
-        headings["above_bound"], formats["Above bound"] = ("", "Above bound"), ",.2f"
-    else:
-        headings |= {"missed": ("", "Missed"), "false_flags": ("", "Falsely flagged")}
-        headings |= {"found": ("", "Found"), "ppv": ("", "PPV")}
-        formats |= {"Found": ".1%", "PPV": ".1%"}
+    headings, formats = columns(case)
     frame = options_frame(case, options).set_index("procedure").rename_axis("Design")
     frame = frame[list(headings)].set_axis(pd.MultiIndex.from_tuples(headings.values()), axis=1)
     return Exhibit(frame, "comparison", describe(case), formats)

@@ -7,11 +7,12 @@ theme.
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, NamedTuple, ParamSpec
+from typing import TYPE_CHECKING, Any, NamedTuple, ParamSpec
 
-import matplotlib
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    # The planner page takes its colours from here, and does not load matplotlib.
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 Arguments = ParamSpec("Arguments")
 
@@ -83,11 +84,13 @@ def look(name: str, position: int) -> Look:
     return LOOKS[base]._replace(colour=LOOKS[base].colour + "73") if comma else LOOKS[base]
 
 
-def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
+def styled(draw: Callable[Arguments, "Figure"]) -> Callable[Arguments, "Figure"]:
     """Draw with the book's settings, and leave the caller's own settings alone."""
 
     @wraps(draw)
-    def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Figure:
+    def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> "Figure":
+        import matplotlib
+
         with matplotlib.rc_context(_SETTINGS):
             figure = draw(*args, **kwargs)
             # Ticks are made at the first draw, and must get the same settings.
@@ -97,7 +100,9 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     return wrapper
 
 
-def canvas(height: float = 3.5) -> tuple[Figure, Axes]:
+def canvas(height: float = 3.5) -> "tuple[Figure, Axes]":
     """Return a figure as wide as the text, with one pair of axes."""
+    from matplotlib.figure import Figure
+
     figure = Figure(figsize=(WIDTH, height), layout="constrained")
     return figure, figure.add_subplot()

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 from analysis.files import values
 from analysis.files.results import load_results
 from analysis.files.values import Reader
-from analysis.fixed_size.minimax import MIN_UPPER_BOUND
 from analysis.notebooks.sources import BOOK
+from analysis.planning.inputs import ACCURACY, BOUND, SENSITIVITY
 
 
 def _count(most: int, least: int = 1) -> Reader:
@@ -44,9 +44,6 @@ def _name(value: object, **_: object) -> str | None:
 
 
 _PREVALENCE = partial(values.share, least=1e-12)
-BOUND = partial(values.share, least=MIN_UPPER_BOUND)
-ACCURACY = partial(values.share, least=0.5)
-SENSITIVITY = partial(values.sensitivity, least=0.5)
 _SEED = _count(2**32, least=0)
 _CAP = _optional(values.count)
 #: A screening needs one value from each of these sets.

@@ -5,21 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.display import advice, notebook_output, plans
-from analysis.display.cards import bench_cards
-from analysis.display.words import label, people, percent, prevalence_or_bound
-from analysis.evaluate.accuracy import operating_characteristics
+from analysis.display import advice, headings, notebook_output, plans
+from analysis.display.cards import case_cards
+from analysis.display.words import percent, prevalence_or_bound
 from analysis.model.checks import MAX_POPULATION
-from analysis.model.design import Design
 from analysis.notebooks import chapters
 from analysis.planning.case import Case
 from analysis.planning.families import FAMILIES
-from analysis.planning.options import cheapest, compare_designs, way_out
+from analysis.planning.options import cheapest, compare_designs, way_out, with_fallback
 
 _EXAMPLE = {"label": "Example batch", "population": 96, "prevalence": 0.02}
-_ZERO = "CAUTION: this card assumes that nobody is positive. Plan again with an upper bound."
-#: The pieces of tables that fit on one card.
-_PIECES = 4
 
 
 class Report:
@@ -55,7 +50,7 @@ class Report:
             "People": f"{case.population:,}",
             "Prevalence": prevalence_or_bound(case.prevalence, case.is_bound),
             "Largest pool": "no limit" if case.cap == MAX_POPULATION else f"{case.cap:,}",
-            "Sensitivity of one test": plans.sensitivity(case),
+            "Sensitivity of one test": headings.sensitivity(case),
             "Specificity of one test": percent(case.specificity, 6),
             "Most rounds": "no limit" if case.max_rounds is None else f"{case.max_rounds:,}",
             "Last suspect": "tested" if case.confirm else "inferred",
@@ -82,63 +77,22 @@ class Report:
         """Show what each design costs if the prevalence is half or double."""
         notebook_output.show(plans.wrong_guess_table(self._case, self._options))
 
-    def _card(self, name: str, design: Design) -> bench_cards.Card:
-        case = self._case
-        options = {"is_bound": case.is_bound, "perfect": case.assay.perfect}
-        card = bench_cards.card(name, design, case.prevalence, site=self._label, **options)
-        return card if case.prevalence else replace(card, preface=_ZERO)
-
-    def _nested_card(self, whole_batch: Design | None) -> bench_cards.Card:
-        """Return R1's card, for the longest row of samples whose tables fit on it."""
-        case, family = self._case, FAMILIES["R1"]
-        if case.has_floor and whole_batch is not None:
-            case = replace(case, max_pool=whole_batch.largest_pool)
-        row = min(case.population, bench_cards.MAX_ROW)
-        while True:
-            design = family.build(replace(case, population=row))
-            assert design is not None, "R1 fits a row if it fits the whole batch"
-            card = self._card("R1", design)
-            if len(card.pieces()) <= _PIECES:
-                break
-            row = row * 4 // 5
-        if row == case.population:
-            return card
-        whole, left = divmod(case.population, row)
-        rest = family.build(replace(case, population=left)) if left else None
-        cost = sum(
-            copies * operating_characteristics(part, case.prevalence, **case.errors).expected_tests
-            for part, copies in ((design, whole), (rest, 1))
-            if part
-        )
-        step = (
-            f"R1's tables for {people(case.population)} would not fit on a card, so cut the batch "
-            f"into rows of {row:,} samples, and a shorter one if some are left. That expects "
-            f"{cost:,.2f} tests in all. Do what follows with each row."
-        )
-        return replace(card, preface=f"{card.preface} {step}".strip())
-
     def show_cards(self) -> None:
         """Show a bench card for each design, and for what the verdict advises if none pays."""
-        case, pays = self._case, cheapest(self._options).pays
-        designs = {option.procedure: option.design for option in self._options}
-        if not pays:
-            designs["individual"] = FAMILIES["individual"].design(case)
-        for name, design in designs.items():
-            # R1's card cuts a batch into rows, so a batch too large to cost has one too.
-            if name == "R1" and (design or not case.has_floor):
-                notebook_output.show(self._nested_card(design))
-            elif design:
-                notebook_output.show(self._card(name, design))
+        case, options = self._case, self._options
+        for option in with_fallback(case, options):
+            card = case_cards.card_or_reason(option, case, self._label)
+            if isinstance(card, str):
+                notebook_output.say(card)
             else:
-                note = next(option.note for option in self._options if option.procedure == name)
-                notebook_output.say(f"There is no card for {label(name)}. {note}")
-        way = None if pays else way_out(case)
+                notebook_output.show(card)
+        way = None if cheapest(options).pays else way_out(case)
         if way is None:
             return
         eased, option = way
         # A design made for the bound itself breaks none of the laboratory's limits.
         if option.design and eased == replace(case, is_bound=False):
-            card = self._card(option.procedure, option.design)
+            card = case_cards.card_for(option.procedure, option.design, case, self._label)
             tables = [replace(table, name=f"{table.name}_for_bound") for table in card.tables]
             preface = "These pools are made for the bound itself, and still pay there."
             notebook_output.show(replace(card, tables=tables, preface=preface))

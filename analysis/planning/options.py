@@ -170,6 +170,13 @@ def cheapest(options: list[Option]) -> Option:
     return min(options, key=_merit)
 
 
+def with_fallback(case: Case, options: list[Option]) -> list[Option]:
+    """Return the options, and individual testing too if none of them pays."""
+    if any(option.pays or option.procedure == "individual" for option in options):
+        return options
+    return [*options, *options_among(["individual"], case)]
+
+
 def way_out(case: Case, itself: bool = False) -> tuple[Case, Option] | None:
     """Return the nearest case in which some design pays, and the first such design.
 
