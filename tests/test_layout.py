@@ -11,7 +11,8 @@ PACKAGE = ROOT / "analysis"
 #: From the bottom up. Each may import only itself and those before it.
 LAYERS = [
     *("model", "fixed_size", "bounds", "nested", "staged", "evaluate"),
-    *("files", "planning", "paper", "display", "notebooks", "book", "publish", "classroom", "cli"),
+    *("files", "planning", "bench", "paper", "display", "notebooks", "book", "publish"),
+    *("classroom", "cli"),
 ]
 MATHEMATICS = LAYERS[: LAYERS.index("evaluate") + 1]
 

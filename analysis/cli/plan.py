@@ -1,12 +1,12 @@
 """Compare designs for your own screening."""
 
 import argparse
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from analysis import Procedure
+from analysis.bench.choice import family_name
 from analysis.cli import shared
 from analysis.display import advice
 from analysis.display.words import label, printable
@@ -21,11 +21,15 @@ from analysis.planning.options import NO_POSITIVES, options_among
 
 _READERS = {name: entry.read for name, entry in OF_A_CASE.items()}
 _USUAL = {name: entry.usual for name, entry in OF_A_CASE.items() if entry.usual}
+_WITH_RISKS = ("max_pool", "sensitivity", "specificity", "confirm")
+_SCREEN = (
+    "'grouptest screen DIR', with the same options, lays out any of plan's designs and takes the "
+    "results."
+)
 
 
-def register(parser: argparse.ArgumentParser) -> None:
-    """Add the options."""
-    parser.add_argument("--population", metavar="N", help="how many people")
+def add_case_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that describe a screening, apart from its size."""
     known = parser.add_mutually_exclusive_group()
     known.add_argument("--prevalence", metavar="P", help="as 0.025, 2.5%% or '1 in 40'")
     known.add_argument(
@@ -47,18 +51,24 @@ def register(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--max-rounds",
         metavar="R",
-        help="list all designs that are sure to end in R rounds, cheapest first",
+        help="compare all designs that are sure to end in R rounds",
     )
     parser.add_argument(
         "--min-sensitivity",
         metavar="S",
-        help="list each family's cheapest design that finds at least this share of positives",
+        help="compare each family's cheapest design that finds at least this share of positives",
     )
     parser.add_argument(
         "--all-designs",
         action="store_true",
         help="add hierarchies, arrays, individual testing and, for a bound, a design that learns",
     )
+
+
+def register(parser: argparse.ArgumentParser) -> None:
+    """Add the options."""
+    parser.add_argument("--population", metavar="N", help="how many people")
+    add_case_options(parser)
     source = parser.add_mutually_exclusive_group()
     source.add_argument(
         "--from",
@@ -90,10 +100,11 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _given(options: argparse.Namespace) -> dict[str, Any]:
+def given_options(options: argparse.Namespace) -> dict[str, Any]:
+    """Read those of the options for a screening that were given."""
     given = {}
     for name, read in _READERS.items():
-        if (text := getattr(options, name)) is not None:
+        if (text := getattr(options, name, None)) is not None:
             try:
                 given[name] = read(text)
             except ValueError as error:
@@ -138,12 +149,18 @@ def _plan_cases(lines: list[cases.Line], options: argparse.Namespace) -> None:
     print(*blocks, sep="\n\n\n")
 
 
-def _sample_sheet(
-    given: dict[str, Any], options: argparse.Namespace, reading: Reading, allowed: Sequence[str]
+def sample_sheet(
+    given: dict[str, Any], options: argparse.Namespace, reading: Reading, procedure: str
 ) -> tuple[list[cases.Line], list[str]]:
-    """Read the file of --risks or --samples, with which only the `allowed` options go."""
+    """Read the file of --risks or --samples, and refuse the options that do not go with it.
+
+    `procedure` is what the command takes if none is named.
+    """
+    if options.samples and "prevalence" not in given and "upper_bound" not in given:
+        raise ValueError("--samples needs --prevalence or --upper-bound")
+    allowed = _WITH_RISKS if options.risks else [name for name in _READERS if name != "population"]
     unused = [name for name in given if name not in allowed]
-    if options.all_designs:
+    if options.risks and options.all_designs:
         unused.append("all_designs")
     if unused:
         raise ValueError(
@@ -153,7 +170,7 @@ def _sample_sheet(
     lines, notices = cases.read_samples(path, reading, with_risks=bool(options.risks))
     usual = {name: text for name, text in _USUAL.items() if name in allowed and name not in given}
     if not options.procedure:
-        usual["procedure"] = "D"
+        usual["procedure"] = procedure
     if not usual:
         return lines, list(notices)
     taken = "; ".join(f"{name} = {text}" for name, text in usual.items())
@@ -182,9 +199,7 @@ def _plan_risks(given: dict[str, Any], options: argparse.Namespace, reading: Rea
     from analysis.display import plans
 
     chosen = procedure_name(options.procedure or "D", "--procedure")
-    lines, notices = _sample_sheet(
-        given, options, reading, ("max_pool", "sensitivity", "specificity", "confirm")
-    )
+    lines, notices = sample_sheet(given, options, reading, "D")
     shared.tell(notices)
     risks = [line.values["risk"] for line in lines]
     plan = samples.plan_risks(risks, nested=chosen == "R1", **given)
@@ -195,32 +210,32 @@ def _plan_risks(given: dict[str, Any], options: argparse.Namespace, reading: Rea
 def _plan_samples(given: dict[str, Any], options: argparse.Namespace, reading: Reading) -> None:
     from analysis.display import plans
 
-    chosen = Procedure(options.procedure or "D").value
-    if "prevalence" not in given and "upper_bound" not in given:
-        raise ValueError("--samples needs --prevalence or --upper-bound")
-    lines, notices = _sample_sheet(
-        given, options, reading, [n for n in _READERS if n != "population"]
-    )
+    chosen = family_name(options.procedure or "D")
+    if chosen not in FIXED_SIZE:
+        raise ValueError(f"plan --samples lays out D, D' and S, and not {chosen}. {_SCREEN}")
+    if options.all_designs:
+        raise ValueError(f"--all-designs does not go with --samples. {_SCREEN}")
+    lines, notices = sample_sheet(given, options, reading, "D")
     case = Case.of(given | {"population": len(lines)})
     listed = list(options_among(FIXED_SIZE, case))
     mine = next((option for option in listed if option.procedure == chosen), None)
     if mine is None:
-        raise ValueError(f"{label(chosen)} does not fit --max-rounds {case.max_rounds}")
+        raise ValueError(f"{label(chosen)} does not fit --max-rounds {case.max_rounds}. {_SCREEN}")
     if mine.design is None:
-        raise ValueError(f"{label(chosen)} has no pools to offer. {mine.note}")
+        raise ValueError(f"{label(chosen)} has no pools to offer. {mine.note} {_SCREEN}")
     shared.tell(notices)
     table = plans.table(case, listed)
     words = [table.caption, "", table.text(), "", advice.pools_listed(chosen)]
     if mine.note and case.prevalence > 0:
         words.append(mine.note)
-    words += advice.remarks(case, listed)
+    words += [*advice.remarks(case, listed), _SCREEN]
     pools = samples.first_pools(mine.design)
     _print_pools(lines, samples.places(chosen, pools), words, options.format)
 
 
 def execute(options: argparse.Namespace) -> int:
     """Print the plan."""
-    given = _given(options)
+    given = given_options(options)
     reading = shared.reading(options, options.file or options.risks or options.samples)
     if options.risks:
         _plan_risks(given, options, reading)

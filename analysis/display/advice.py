@@ -14,7 +14,7 @@ from analysis.model.design import Design
 from analysis.nested.learning.minimax import MinimaxNested
 from analysis.planning.case import Case
 from analysis.planning.families import MINIMAX_PART
-from analysis.planning.options import NO_POSITIVES, Option, cheapest, way_out
+from analysis.planning.options import NO_POSITIVES, Option, cautions, cheapest, way_out
 from analysis.planning.samples import QUICK_QUEUE, RiskPlan
 
 _ERRORS = (
@@ -258,4 +258,34 @@ def risk_remarks(plan: RiskPlan, procedure: str) -> list[str]:
             "A pool holds at most 3/√(its highest risk) people, rounded up, since larger ones save "
             "tests by missing positives."
         )
+    return lines
+
+
+def design_started(case: Case, option: Option) -> list[str]:
+    """Say which design a screening starts with, and what to expect of it."""
+    rounds = "" if option.expected_rounds is None else f" in {option.expected_rounds:,.1f} rounds"
+    where = ", at the bound" if case.is_bound else ""
+    lines = [
+        f"Design: {label(option.procedure)} ({option.pools}). It expects "
+        f"{option.expected_tests:,.2f} tests{rounds}{where}.",
+    ]
+    if option.design and option.design.largest_pool > 1:
+        lines += cautions(option, case)
+    if option.design and option.design.sequential:
+        lines.append("Each test waits for the one before. --max-rounds gives a quicker design.")
+    if option.design and option.design.infers and not case.assay.perfect:
+        lines += _inference([option.procedure])
+    return lines
+
+
+def risk_design_started(plan: RiskPlan, procedure: str) -> list[str]:
+    """Say the same for a design by risk."""
+    tests = plan.results[procedure].expected_tests
+    lines = [f"Design: {label(procedure)}, by risk. It expects {tests:,.2f} tests."]
+    if procedure == "R1":
+        lines.append("Each test waits for the one before. --procedure D takes two rounds.")
+    if not plan.assay.perfect:
+        if (found := plan.shares(procedure)[0]) is not None:
+            lines.append(f"It finds {_share(found)} of positives.")
+        lines += _inference([] if plan.confirm or procedure == "D" else [procedure])
     return lines

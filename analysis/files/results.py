@@ -58,8 +58,16 @@ def _word(cell: str) -> str:
     return re.sub(r"(?<=^[01])([.,]00?|([.,]0+)?e\+0+)$", "", text)  # 1.0 and 1.00E+00 are 1
 
 
-def _sorted_rows(sheet: Sheet) -> dict[str, list[Row]]:
-    """Return the rows of each kind, or refuse a word whose meaning is not certain."""
+def kind_of(cell: str) -> str | None:
+    """Return positive, negative, invalid or blank, or None for a word that we do not know."""
+    return _KINDS.get(_word(cell))
+
+
+def sorted_rows(sheet: Sheet, way: str = "as result_column") -> dict[str, list[Row]]:
+    """Return the rows of each kind, or refuse a word whose meaning is not certain.
+
+    `way` is how the user names another column of results.
+    """
     words = [(row, _word(sheet.text(row, "result"))) for row in sheet.rows]
     if strange := [row for row, word in words if word not in _KINDS]:
         later = [row.number for row in strange[1:]]
@@ -69,7 +77,7 @@ def _sorted_rows(sheet: Sheet) -> dict[str, list[Row]]:
             "result",
             f"{quoted([sheet.text(strange[0], 'result')])} is not a known result"
             f"{others}; write positive, negative or invalid, "
-            "or give another heading as result_column",
+            f"or give another heading {way}",
         )
     negatives = {word for _, word in words if _KINDS[word] == "negative"}
     if "-" in negatives and negatives - {"-", "-ve"}:
@@ -87,21 +95,24 @@ def _sorted_rows(sheet: Sheet) -> dict[str, list[Row]]:
     return {kind: [row for row, word in words if _KINDS[word] == kind] for kind in _WORDS}
 
 
+def spellings(sheet: Sheet, kinds: dict[str, list[Row]], kind: str) -> str:
+    """Say how many rows are of one kind, and how they spell it."""
+    found = Counter(sheet.text(row, "result") for row in kinds[kind])
+    how = f" ({quoted(list(found), 6)})" if found else ""
+    return f"{len(kinds[kind]):,} {kind}{how}"
+
+
 def _account(sheet: Sheet, kinds: dict[str, list[Row]]) -> list[str]:
     """Say what each spelling was taken for, and what was left out."""
-
-    def spelt(kind: str) -> str:
-        spellings = Counter(sheet.text(row, "result") for row in kinds[kind])
-        how = f" ({quoted(list(spellings), 6)})" if spellings else ""
-        return f"{len(kinds[kind]):,} {kind}{how}"
 
     def placed(kind: str) -> str:
         numbers = [row.number for row in kinds[kind]]
         where = f" ({rows_named(numbers)})" if numbers else ""
         return f"{len(numbers):,} {kind}{where}"
 
+    positive, negative = (spellings(sheet, kinds, kind) for kind in ("positive", "negative"))
     told = [
-        f"read {spelt('positive')} and {spelt('negative')}, in the file's order",
+        f"read {positive} and {negative}, in the file's order",
         f"left out {placed('invalid')} and {placed('blank')}",
     ]
     if gaps := sheet.rows[-1].number - sheet.rows[0].number + 1 - len(sheet.rows):
@@ -165,7 +176,7 @@ def load_results(
             f"{table.name}: the columns {quoted([table.heading('result'), *rivals])} could each "
             "be the results; give one as result_column"
         )
-    kinds = _sorted_rows(table)
+    kinds = sorted_rows(table)
     valid = [(row, kind == "positive") for kind in ("positive", "negative") for row in kinds[kind]]
     if not valid:
         raise ValueError(

@@ -70,7 +70,7 @@ def _if_quick(quick: bool, compute: Callable[[], Result]) -> Result | None:
         return None
 
 
-def _cautions(option: Option, case: Case) -> list[str]:
+def cautions(option: Option, case: Case) -> list[str]:
     """Return what someone who sees only this option's row must still know."""
     notes = [NO_POSITIVES] if case.prevalence == 0 else []
     if not option.pays:
@@ -115,7 +115,7 @@ def _assess(name: str, design: Design, case: Case) -> Option:
         "the most rounds": option.max_rounds,
     }
     lacking = [text for text, value in figures.items() if value is None]
-    notes = _cautions(option, case) if FAMILIES[name].pools else []
+    notes = cautions(option, case) if FAMILIES[name].pools else []
     too_large = ""
     if lacking:
         too_large = f"Too large for {' or '.join(lacking)}."

@@ -15,7 +15,7 @@ NAME = "nested-group-testing"
 #: What the chapters and assignments import. Pyodide has matplotlib 3.8.
 _NEEDS = ("numpy>=2.0", "pandas>=2.2", "matplotlib>=3.8", "sympy>=1.13")
 #: The light package lacks these folders. The book's sources hold the assignments' solutions.
-_LEFT_OUT = ("_sources", "cli", "publish", "__main__.py")
+_LEFT_OUT = ("_sources", "bench", "cli", "publish", "__main__.py")
 #: Of these folders it has only the modules that a notebook imports.
 _IN_PART = {
     "classroom": ("__init__", "checks", "student_numbers"),

@@ -1,0 +1,1 @@
+"""One screening of real samples, from ids to results."""
