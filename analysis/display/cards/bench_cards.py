@@ -19,8 +19,8 @@ from analysis.display.words import (
 from analysis.model.design import Design
 
 _EXAMPLE_TESTS = 12
-#: For a longer row of samples, the tables of R1 run to many pages.
-MAX_ROW = 1_000
+#: For a longer queue of samples, the tables of R1 run to many pages.
+MAX_QUEUE = 1_000
 #: A longer table is set in several pieces, side by side.
 _PIECE = 16
 _RECORD = ("Test", "Samples in it", "+ or −")
@@ -110,7 +110,11 @@ class Card:
             "text/latex": self._latex(),
             "text/plain": "\n".join(filter(None, lines)),
         }
-        return forms, {"tables": [table.stored() for table in self.tables]}
+        for_csv = (
+            replace(table, frame=table.frame.rename(columns=card_tables.CSV_HEADINGS))
+            for table in self.tables
+        )
+        return forms, {"tables": [table.stored() for table in for_csv]}
 
 
 def _as(kind: type[Kind], design: Design) -> Kind:
@@ -149,19 +153,19 @@ def _nested(_: str, design: Design) -> Contents:
 
 
 def _nested_in_parts(file: str, design: Design) -> Contents:
-    rows = _blocks_of(Nested, design)
-    longest = max((row for row, _ in rows), key=lambda row: row.population)
+    queues = _blocks_of(Nested, design)
+    longest = max((queue for queue, _ in queues), key=lambda queue: queue.population)
     first, *later = card_steps.nested(longest.infers)
     # The steps refer to one another by number, so cutting the batch cannot be a step of its own.
-    steps = [f"{card_steps.ROWS} {first}", *later]
-    return steps, [_layout(file, rows), *card_tables.policy(longest, file)]
+    steps = [f"{card_steps.QUEUES} {first}", *later]
+    return steps, [_layout(file, queues), *card_tables.policy(longest, file)]
 
 
 def _learning(file: str, design: Design) -> Contents:
     if not isinstance(design, Blocks):
         return card_steps.learning({design.population: repr(design)}, design.infers), []
-    calls = {row.population: repr(row) for row, _ in design.blocks}
-    steps = [card_steps.ROWS, *card_steps.learning(calls, design.infers)]
+    calls = {queue.population: repr(queue) for queue, _ in design.blocks}
+    steps = [card_steps.QUEUES, *card_steps.learning(calls, design.infers)]
     return steps, [_layout(file, design.blocks)]
 
 
@@ -204,7 +208,7 @@ CONTENTS: dict[str, Callable[[str, Design], Contents]] = {
 
 
 def _example(design: Design) -> str:
-    """Follow the first block, or the front of the row, when one sample in it is positive."""
+    """Follow the first block, or the front of the queue, when one sample in it is positive."""
     block = design.first_block()
     first_pool = block.opening(0)[0].pools[0]
     positive, bench = min(2, len(first_pool) - 1), Screening(block)
@@ -233,6 +237,8 @@ def card(
     full = FULL_NAMES.get(name, name)
     file = "card_" + "_".join(full.lower().replace("-", " ").split())
     steps, tables = CONTENTS[name](file, design)
+    if design.largest_pool > 1:
+        steps = [*steps, card_steps.INFERRED if design.infers else card_steps.UNRESOLVED]
     title = f"{label(name)} ({full})" if name in FULL_NAMES else name[0].upper() + name[1:]
     title += f" for {counted(design.population, 'sample')}, "
     title += f"at a prevalence of {prevalence_or_bound(prevalence, is_bound)}"

@@ -6,7 +6,7 @@ _SORT = "Sort the samples into the groups in the table. Groups can be worked on 
 _ALONE = "Test a sample that is in a group of one, and report its result."
 _POOL = "Test each other group as one pool. If it is negative, report all its samples negative."
 
-ROWS = (
+QUEUES = (
     "Sort the samples into the groups in the table, and do what follows with each group on its "
     "own, side by side."
 )
@@ -45,6 +45,14 @@ DEEP_HIERARCHY = [
     "Test all these parts side by side, as the next round, and go back to step 3. Stop when every "
     "sample is reported.",
 ]
+#: The last step of a card that pools. A design that infers never meets a contradiction, since it
+#: takes a positive pool's word for its last suspect.
+INFERRED = "Mark as inferred each positive that had no test of its own."
+UNRESOLVED = (
+    "Hold back a positive pool's negatives until some part of it is positive. If its parts are all "
+    "negative, a test has erred: report its samples unresolved, name the pool, and retest each "
+    "alone."
+)
 WARNING = (
     "WARNING: this test can err, and this card reports some samples positive with no test of their "
     "own. Confirm each with a single test before you report it. The plan's figures leave those "
@@ -78,9 +86,9 @@ def nested(infers: bool) -> list[str]:
         else "test it alone unless you have just done so, report its result"
     )
     return [
-        "Stand the samples in a row, in order. Always pool from the left end. When you report a "
-        "sample, take it out of the row. Stop when the row is empty.",
-        "Count the samples in the row, find that number in table A, and test the pool that it "
+        "Stand the samples in a queue, in order, with its front on the left. Always pool from the "
+        "front. When you report a sample, take it out of the queue. Stop when the queue is empty.",
+        "Count the samples in the queue, find that number in table A, and test the pool that it "
         "gives. If negative, report those samples negative and repeat this step. If positive, "
         "they are the suspects: put a marker just to their right, and go to step 3.",
         f"The suspects are the samples left of the marker. If there is only one, {last}, take the "
@@ -98,14 +106,19 @@ def learning(calls: Mapping[int, str], infers: bool) -> list[str]:
         which = f" for a group of {size:,}" if len(calls) > 1 else ""
         choices.append(f"design = analysis.{call}{which}")
     build = "; or ".join(choices)
-    last = "It may report a last suspect positive with no test. " if infers else ""
+    last = (
+        "It may report a last suspect positive with no test, and bench.inferred lists those."
+        if infers
+        else "bench.unresolved lists any that need a retest."
+    )
     return [
         "This design's pools depend on all the results so far, which no one page can list, so run "
-        "it with Python at hand. Stand the samples in a row, and number them from 0.",
+        "it with grouptest screen, or in Python as follows. Stand the samples in a queue, and "
+        "number them from 0.",
         f"Type import analysis, then {build}, and then bench = analysis.Screening(design).",
         "bench.next_pool() gives the samples to pool; range(5, 9) is samples 5 to 8. Test them, "
         "and type bench.record(True) if the pool is positive, or bench.record(False) if not.",
-        f"Repeat until bench.done is True. bench.positives lists the positive samples. {last}"
+        f"Repeat until bench.done is True. bench.positives lists the positive samples. {last} "
         "Report the others negative.",
     ]
 

@@ -11,6 +11,10 @@ from analysis.display.words import counted
 from analysis.nested.optimal import Nested
 from analysis.staged.hierarchies import Hierarchy
 
+_QUEUE = "Samples in the queue"
+#: The headings that a table's CSV file was released with, where the card now has another.
+CSV_HEADINGS = {_QUEUE: "Samples in the row"}
+
 
 def _span(first: int, last: int) -> str:
     return f"{first:,}" if first == last else f"{first:,} to {last:,}"
@@ -40,7 +44,7 @@ def policy(design: Nested, name: str = "card_r1") -> list[Exhibit]:
     # Past its table the policy is steady, so the last run goes on to the end.
     waiting[-1] = (waiting[-1][0], n, waiting[-1][2])
     suspects = list(_runs(design.defective_step, 2, design.largest_pool))
-    parts = [("A", "Samples in the row", waiting), ("B", "Suspects", suspects)]
+    parts = [("A", _QUEUE, waiting), ("B", "Suspects", suspects)]
     return [
         Exhibit(
             pd.DataFrame([{heading: _span(*ends), "Pool": text} for *ends, text in runs]),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import analysis  # noqa: F401 (a card's code uses it)
-from analysis import replay
+from analysis import Screening, replay
 from analysis.display.cards.bench_cards import CONTENTS, card, deep_hierarchy
 from analysis.display.style import LOOKS
 from analysis.model.side_by_side import Blocks
@@ -250,3 +250,22 @@ def test_the_code_on_the_learners_card_builds_the_design():
     design = FAMILIES["minimax nested"].design(Case(12, 0.2, True, max_pool=5, confirm=True))
     steps = " ".join(card("minimax nested", design, 0.2, is_bound=True).steps)
     assert eval(re.search(r"design = (analysis.*?\))", steps)[1]) == design
+
+
+@pytest.mark.parametrize("confirm", [False, True])
+def test_a_card_speaks_of_what_screening_can_report(confirm):
+    for name, family in FAMILIES.items():
+        case = Case(5, 0.1, True, max_rounds=5 if "parts" in name else None, confirm=confirm)
+        design = family.design(case)
+        # The first pool is positive, and nothing after it is.
+        bench = Screening(design, [True])
+        bench.record_available(lambda _: False)
+        last_step = card(name, design, 0.1).steps[-1]
+        assert ("unresolved" in last_step) == bool(bench.unresolved)
+        assert ("inferred" in last_step) == bool(bench.inferred)
+
+
+def test_the_card_says_queue_and_its_csv_file_keeps_its_heading():
+    forms, metadata = card("R1", best_design("R1", 13, 0.05), 0.05).forms()
+    assert not re.search(r"\brow\b", forms["text/plain"])
+    assert metadata["tables"][0]["columns"] == ["Samples in the row", "Pool"]
