@@ -12,6 +12,7 @@ from pathlib import Path
 
 from analysis.bench.findings import Finding
 from analysis.bench.record import Record, checksum, save
+from analysis.files.export import rows_text
 from analysis.files.headers import plain_heading
 from analysis.files.outputs import write_whole
 
@@ -52,16 +53,14 @@ def _own_headings(headings: Sequence[str]) -> list[str]:
 
 def _sheets(record: Record, found: Sequence[Finding]) -> dict[str, str]:
     """Return the text of each sheet, with the byte-order mark that Excel needs to see UTF-8."""
-    from analysis.files.export import as_typed, csv_text
-
     ids, cells = record.ids, record.cells
     to_test = ([label, ids[i], *cells[i]] for label in record.waiting for i in record.pools[label])
     results = ([name, *finding] for name, finding in zip(ids, found, strict=True))
-    frames = {
-        TO_TEST: as_typed(to_test, ["pool", "id", *_own_headings(record.headings)]),
-        RESULTS: as_typed(results, ["id", "result", "basis"]),
+    tables = {
+        TO_TEST: [["pool", "id", *_own_headings(record.headings)], *to_test],
+        RESULTS: [["id", "result", "basis"], *results],
     }
-    return {name: "\ufeff" + csv_text(frame) for name, frame in frames.items()}
+    return {name: "\ufeff" + rows_text(rows) for name, rows in tables.items()}
 
 
 def _set_aside(path: Path) -> Path:

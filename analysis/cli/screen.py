@@ -1,6 +1,7 @@
 """Run a screening: ids in, pools out, results in, until each sample has its result."""
 
 import argparse
+import gc
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -186,19 +187,27 @@ def _go_on(place: Path, options: argparse.Namespace, reading: Reading) -> list[s
     return [*news, *lines]
 
 
-def execute(options: argparse.Namespace) -> int:
-    """Take one step, and say where the screening stands."""
+def _step(options: argparse.Namespace) -> list[str]:
     place, given = options.folder, plan.given_options(options)
     reading = shared.reading(options, options.samples or options.risks or options.results)
     if place.is_file():
         raise ValueError(f"{place} is a file; screen needs the screening's folder first")
     if options.samples or options.risks:
-        lines = _start(place, *_new_record(given, options, reading))
-    elif given or options.procedure is not None or options.all_designs:
+        return _start(place, *_new_record(given, options, reading))
+    if given or options.procedure is not None or options.all_designs:
         raise ValueError(
             "the design's options go with --samples or --risks: it is fixed when a screening starts"
         )
-    else:
-        lines = _go_on(place, options, reading)
-    print(*lines, sep="\n")
+    return _go_on(place, options, reading)
+
+
+def execute(options: argparse.Namespace) -> int:
+    """Take one step, and say where the screening stands."""
+    # A large screening is a million small objects, all in use. Searching them for garbage, again
+    # and again, would take much of the command's time.
+    gc.disable()
+    try:
+        print(*_step(options), sep="\n")
+    finally:
+        gc.enable()
     return 0

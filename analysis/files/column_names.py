@@ -107,9 +107,11 @@ def options_above(sheet: Sheet, names: Collection[str]) -> list[str]:
 
 def stray_unit(sheet: Sheet, row: Row, name: str) -> str:
     """Return a caution if a bare rate is read as a fraction, with a unit standing nearby."""
+    if name not in _RATES:
+        return ""
     text = sheet.text(row, name)
     bare = is_figure(text) and not re.search(r"[%‰/a-df-z]", text)
-    if name not in _RATES or not bare or split_unit(sheet.heading(name))[1].per != 1:
+    if not bare or split_unit(sheet.heading(name))[1].per != 1:
         return ""
     nearby = [cell for cells in sheet.above.values() for cell in cells]
     for heading, cell in zip(sheet.headings, row.cells, strict=True):

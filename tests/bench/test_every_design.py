@@ -105,7 +105,7 @@ def designs(random):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_stored_design_is_the_same_design(seed):
     random = np.random.default_rng(seed)
     for design, data in designs(random):

@@ -15,12 +15,12 @@ pytestmark = pytest.mark.slow
 #: with half of any text written. Prints the number of the first copy that outlives them all.
 KILLER = """
 import itertools, os, pathlib, shutil, signal, sys
-import analysis.cli.screen, analysis.files.export
+import analysis.cli.screen
 
 def dying(method):
     def call(path, *arguments, **options):
         if next(changes) == number:
-            if method.__name__ == "write_text":
+            if method.__name__ in ("write_text", "write_bytes"):
                 method(path, arguments[0][: len(arguments[0]) // 2], **options)
             os.kill(os.getpid(), signal.SIGKILL)
         return method(path, *arguments, **options)
@@ -30,7 +30,7 @@ for number in itertools.count():
     shutil.copytree(sys.argv[1], copy := f"{sys.argv[1]}{number}")
     if not os.fork():
         changes = itertools.count()
-        for name in ("mkdir", "write_text", "replace", "rename", "unlink"):
+        for name in ("mkdir", "write_text", "write_bytes", "replace", "rename", "unlink"):
             setattr(pathlib.Path, name, dying(getattr(pathlib.Path, name)))
         os._exit(analysis.cli.main(["screen", copy, *sys.argv[2:]]))
     if (status := os.wait()[1]) != signal.SIGKILL:
@@ -84,7 +84,7 @@ def test_killed_while_recording(grouptest, tmp_path, starting):
 #: Waits for a line before it starts, and is slow to save, so that two are sure to overlap.
 RACER = """
 import sys, time
-import analysis.cli.screen, analysis.files.export
+import analysis.cli.screen
 from analysis.bench import folder
 save = folder.save
 folder.save = lambda *arguments: (time.sleep(0.2), save(*arguments))
