@@ -19,8 +19,8 @@ from analysis.display.words import (
 from analysis.model.design import Design
 
 _EXAMPLE_TESTS = 12
-#: For a longer queue of samples, the tables of R1 run to many pages.
-MAX_QUEUE = 1_000
+#: For a longer queue of samples, the tables of R1 run to many pages. Saved notebooks use this name.
+MAX_ROW = 1_000
 #: A longer table is set in several pieces, side by side.
 _PIECE = 16
 _RECORD = ("Test", "Samples in it", "+ or −")
