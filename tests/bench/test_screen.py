@@ -167,7 +167,7 @@ def test_a_sheet_that_is_open_elsewhere_loses_no_entry(start, grouptest, monkeyp
 
 def test_a_later_release_goes_on_with_the_same_pools_or_stops(start, refused, monkeypatch):
     run = start()
-    monkeypatch.delitem(FAMILIES, "D")
+    monkeypatch.setitem(FAMILIES, "D", FAMILIES["S"])
     run.enter((run.a, "positive"))
     before, last, opening = files(run.folder), alone(run, 3)[0], Partition.opening
     monkeypatch.setattr(Partition, "opening", lambda _, i: opening(Partition("D'", {4: 1}), i))
