@@ -23,7 +23,7 @@ def card_for(name: str, design: Design, case: Case, site: str = "") -> Card:
 
 
 def _longest_row(case: Case, whole_batch: Design | None) -> Design:
-    """Return R1 for the longest row of samples whose tables fit on a card."""
+    """Return R1 for the longest queue of samples whose tables fit on a card."""
     row = min(case.population, MAX_ROW)
     while True:
         design = _nested(case, whole_batch, row)
@@ -36,12 +36,12 @@ def _nested(case: Case, whole_batch: Design | None, row: int) -> Design:
     if case.has_floor and whole_batch is not None:
         case = replace(case, max_pool=whole_batch.largest_pool)
     design = FAMILIES["R1"].build(replace(case, population=row))
-    assert design is not None, "R1 fits a row if it fits the whole batch"
+    assert design is not None, "R1 fits a queue if it fits the whole batch"
     return design
 
 
 def nested_rows(case: Case, whole_batch: Design | None) -> list[tuple[Design, int]]:
-    """Return the rows into which R1's card cuts a batch, each with its number of copies."""
+    """Return the queues into which R1's card cuts a batch, each with its number of copies."""
     row = _longest_row(case, whole_batch)
     copies, left = divmod(case.population, row.population)
     if not left:
@@ -61,8 +61,8 @@ def _nested_card(case: Case, whole_batch: Design | None, site: str) -> Card:
     )
     step = (
         f"R1's tables for {people(case.population)} would not fit on a card, so cut the batch "
-        f"into rows of {row.population:,} samples, and a shorter one if some are left. That "
-        f"expects {cost:,.2f} tests in all. Do what follows with each row."
+        f"into queues of {row.population:,} samples, and a shorter one if some are left. That "
+        f"expects {cost:,.2f} tests in all. Do what follows with each queue."
     )
     return replace(made, preface=f"{made.preface} {step}".strip())
 
@@ -70,7 +70,7 @@ def _nested_card(case: Case, whole_batch: Design | None, site: str) -> Card:
 def card_or_reason(option: Option, case: Case, site: str = "") -> Card | str:
     """Return an option's card, or else a sentence on why it has none."""
     name = option.procedure
-    # R1's card cuts a batch into rows, so a batch too large to cost has one too.
+    # R1's card cuts a batch into queues, so a batch too large to cost has one too.
     if name == "R1" and (option.design or not case.has_floor):
         return _nested_card(case, option.design, site)
     if option.design:
