@@ -1,7 +1,10 @@
 r"""Lower bounds from coding theory.
 
-The results of any procedure, read as bits, form a prefix code for the :math:`2^N` possible
-outcomes. So no procedure beats the best such code (Huffman's), and no code beats the entropy.
+An *outcome* says who is positive, so :math:`N` people have :math:`2^N` of them. Write down the
+results that a procedure gets under one outcome as a *word* of 0s and 1s. The procedure stops as
+soon as it knows the outcome, so no word is the beginning of another: the words form a *prefix
+code*. Each test adds one bit, so the mean length of a word is the expected number of tests. So no
+procedure beats the shortest such code (Huffman's), and no code beats the entropy.
 """
 
 import heapq
@@ -17,10 +20,12 @@ from analysis.model.checks import Floats
 from analysis.model.series import at_each, decay
 
 MAX_HUFFMAN = 1_000
-# Scaled by 2**_SCALE, the chance of one outcome that matters is a normal float at N = 1,000.
-_SCALE = 500
-# Outcomes rarer than this in all share one leaf, which moves the bound by under N times this.
+# Outcomes with the same number of positives form a class. The classes whose total chance is below
+# this are merged into one outcome, which moves the bound by under N times this.
 _RARE = 1e-25
+# In any other class, one outcome can still have a chance as low as 1e-325, at N = 1,000. That is
+# too small for a float, so every chance is multiplied by 2**_SCALE.
+_SCALE = 500
 
 
 @overload
@@ -28,7 +33,7 @@ def entropy_bound(population: int, prevalence: float) -> float: ...
 @overload
 def entropy_bound(population: int, prevalence: ArrayLike) -> Floats: ...
 def entropy_bound(population: int, prevalence: ArrayLike) -> Any:
-    """Return the paper's H(p): the entropy, in bits, of everyone's status.
+    """Return the entropy, in bits, of everyone's status. The paper writes it H(p).
 
     No procedure expects fewer perfect tests. An array of prevalences gives an array of bounds.
 
@@ -68,13 +73,17 @@ def huffman_code(weights: ArrayLike) -> list[str]:
     if chances.ndim != 1 or not chances.size:
         raise checks.refuse("weights", weights, "a list of one or more probabilities")
     words = [""] * chances.size
+    # Each entry is a weight, a tie-breaker, and the outcomes merged into it, earliest first. The
+    # tie-breaker is minus the earliest outcome, so that of equal weights the later is merged first.
     heap = sorted((chance, -index, [index]) for index, chance in enumerate(chances.tolist()))
     while len(heap) > 1:
-        zero, one = sorted([heapq.heappop(heap), heapq.heappop(heap)], key=lambda item: -item[1])
-        for bit, (_, _, members) in (("0", zero), ("1", one)):
-            for index in members:
+        weight, _, outcomes = heapq.heappop(heap)
+        other_weight, _, other_outcomes = heapq.heappop(heap)
+        earlier, later = sorted([outcomes, other_outcomes])
+        for bit, side in (("0", earlier), ("1", later)):
+            for index in side:
                 words[index] = bit + words[index]
-        heapq.heappush(heap, (zero[0] + one[0], zero[1], zero[2] + one[2]))
+        heapq.heappush(heap, (weight + other_weight, -earlier[0], earlier + later))
     return words
 
 
@@ -83,7 +92,8 @@ def _outcome_weights(n: int, p: float) -> list[tuple[float, int]]:
     classes, rare = [], []
     for positives in range(n + 1):
         outcomes = comb(n, positives)
-        # The root of the weight cannot underflow where the weight itself matters.
+        # The chance itself may underflow before it is scaled. Its square root does so only in a
+        # class that is rare anyway, so scale that, and then square it.
         root = p ** (positives / 2) * exp(-(n - positives) / 2 * float(decay(p)))
         weight = ldexp(root, _SCALE // 2) ** 2
         if outcomes * weight < ldexp(_RARE, _SCALE):

@@ -152,12 +152,17 @@ class Unrestricted(Design):
         return self._moves(_nothing_known(self._population), first)
 
     def _endings(self, p: float, assay: Assay, visit: Callable[[int, int, Floats], None]) -> None:
-        """Call ``visit(verdict, tests, chance of each true outcome)`` at every leaf."""
+        """Call ``visit(verdict, tests, chance of each true outcome)`` at every leaf.
+
+        The *verdict* is the one outcome left there, which says who is reported positive. With test
+        errors it need not be the true one.
+        """
         outcomes = np.arange(2**self._population)
 
         def descend(state: int, tests: int, chances: Floats) -> None:
             if state not in self._choice:
-                visit(state.bit_length() - 1, tests, chances)
+                verdict = state.bit_length() - 1  # The position of the only bit that is set.
+                visit(verdict, tests, chances)
                 return
             holds = (outcomes & self._choice[state]) > 0
             detected = assay.detects(self._choice[state].bit_count())

@@ -8,7 +8,9 @@ seven partitions, whatever :math:`N` is, for these reasons.
    one never costs more, and the pools of a best partition differ in size by at most one. For S,
    :math:`h` is convex at every size (Result 4). For D and D′ it is convex from 2 until
    :math:`q^k \approx e^{-2}`. No larger group is ever used, because it costs more than its two
-   halves, or than its members tested singly.
+   halves, or than its members tested singly. Under D, for instance, it beats single tests only if
+   :math:`kq^k > 1`. Halving it then saves :math:`k(q^{k/2} - q^k) - 1` tests, which is positive
+   because :math:`q^{k/2} \ge e\,q^k`.
 2. Only two numbers of pools can be best. :math:`J` nearly equal pools cost :math:`J\,h(N/J)`, if
    :math:`h` is joined by straight lines between whole sizes. That is convex in :math:`J`, and least
    at :math:`N/k^*`, where :math:`k^*` is the best group size within the cap on pools. So :math:`J`
@@ -63,7 +65,7 @@ def groups_needed(population: int, largest: int) -> int:
 
 
 def _two_balanced(population: int, size: int) -> list[Counter[int]]:
-    """Return the balanced partitions with just enough groups of `size`, and with one fewer."""
+    """Return the balanced partitions into population / size groups, rounded down and up."""
     fewer, more = population // size, groups_needed(population, size)
     return [balanced(population, groups) for groups in sorted({fewer, more} - {0})]
 
@@ -188,9 +190,12 @@ def cheapest_sizes(costs: Floats, population: int) -> Counter[int]:
     Let b be the size with the least cost per person. What a group costs beyond that rate is its
     *excess*, and the best partition has the least total excess. Two facts keep the search short.
 
-    - Fewer than b groups need have another size than b, as `staged.covers` shows. So most people
-      go straight into groups of b, and only the rest are searched.
-    - A size is left out if one group of it has more excess than a whole balanced partition.
+    - Some best partition has fewer than b groups of other sizes. (Among any b groups, some hold a
+      multiple of b people between them, and groups of b can replace those: see `staged.covers`.)
+      If no size is above K, they hold fewer than bK people. So all but about bK people go straight
+      into groups of b, and only the rest are searched.
+    - One *rival* is easy to write down: just enough nearly equal groups of at most b. A size is
+      left out if one group of it has more excess than the whole of that rival.
     """
     costs = costs[:population]
     if not costs.size:
@@ -202,8 +207,10 @@ def cheapest_sizes(costs: Floats, population: int) -> Counter[int]:
     rival = balanced(population, groups_needed(population, base))
     ceiling = sum(excess[size - 1] * copies for size, copies in rival.items())
     useful = sizes[excess <= ceiling].tolist()
-    whole = max(population // base - max(useful), 0)
-    left = population - whole * base
+    # Holding back K groups of b leaves the bK people who may belong in groups of other sizes.
+    groups_held_back = max(useful)
+    settled_groups = max(population // base - groups_held_back, 0)
+    left = population - settled_groups * base
     best, last = np.full(left + 1, np.inf), np.zeros(left + 1, dtype=np.int64)
     best[0] = 0
     for size in useful:
@@ -212,7 +219,7 @@ def cheapest_sizes(costs: Floats, population: int) -> Counter[int]:
             offer = best[: -size * copies] + excess[size - 1] * copies
             better = np.flatnonzero(offer < best[size * copies :] - 1e-13)
             best[better + size * copies], last[better + size * copies] = offer[better], size
-    groups = Counter({base: whole} if whole else {})
+    groups = Counter({base: settled_groups} if settled_groups else {})
     while left:
         groups[int(last[left])] += 1
         left -= int(last[left])

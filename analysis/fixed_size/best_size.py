@@ -1,7 +1,8 @@
 r"""The best group size for an endless supply of people.
 
-Let :math:`E(k)` be the expected tests per person in groups of :math:`k`. Subtracting :math:`E(k)`
-from :math:`E(k+1)` directly would lose most of the digits, so the difference is rearranged as
+Let :math:`E(k) = h(k)/k` be the expected tests per person in groups of :math:`k`, where `costs`
+gives :math:`h` for each procedure. Subtracting :math:`E(k)` from :math:`E(k+1)` directly would lose
+most of the digits, so the difference is rearranged as
 :math:`k(k+1)\,[E(k+1) - E(k)] = g(k) - 1`. One more person lowers the cost while :math:`g(k) < 1`,
 where for the three procedures
 
@@ -38,7 +39,8 @@ _BATCH = 16_384
 def _large_enough(procedure: Procedure, k: Floats, p: Floats, rate: Floats) -> Any:
     """Say where E(k + 1) >= E(k)."""
     if procedure is Procedure.STERRETT:
-        return k * any_positive(k + 1, rate) + 2 * p - sum_any_positive(k + 1, rate) >= _LEVEL
+        sum_to_k = sum_any_positive(k + 1, rate)  # Its k + 1 terms are for j from 0 to k.
+        return k * any_positive(k + 1, rate) + 2 * p - sum_to_k >= _LEVEL
     g = k * (k + 1) * p * all_negative(k, rate)
     if procedure is Procedure.MODIFIED_DORFMAN:
         g += (1 + k * p) * p * all_negative(k - 1, rate)
@@ -64,9 +66,10 @@ def _walk_downhill(procedure: Procedure, p: Floats) -> Floats:
 def best_size(procedure: Procedure, prevalence: ArrayLike, limit: int) -> Integers:
     """Return k* within `limit` for arguments that are already checked; `limit` itself at p = 0."""
     p = np.asarray(prevalence, dtype=np.float64)
+    # The prevalence from which no pool pays: about 0.382 for D′ and S.
     cutoff = UNGAR_CUTOFF
     if procedure is Procedure.DORFMAN:
-        # A Dorfman pair pays while q**2 > 1/2, a shorter range than a triple.
+        # Under D, a pool of three pays up to about 0.307, but a pair only up to about 0.293.
         cutoff = DORFMAN_CUTOFF if limit > 2 else PAIRWISE_CUTOFF
     flat = p.ravel()
     k = np.where(flat == 0, np.int64(limit), np.int64(1))

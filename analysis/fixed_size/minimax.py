@@ -47,7 +47,8 @@ def _supremum(procedure: Procedure, k: int, upper_bound: float, limit: int) -> f
     loss = _regret(procedure, k, p, limit)
     beside = np.pad(loss, 1, constant_values=-np.inf)
     peaks = np.flatnonzero((loss > beside[:-2]) & (loss >= beside[2:]))
-    # The regret never exceeds its limit while larger groups are better, so p = 0 needs no zoom.
+    # A peak at p = 0 needs no finer grid. Near 0 the best size j is at least k, and so spends at
+    # least as much on retests. The regret is then at most 1/k - 1/j, and so at most its value at 0.
     peaks = peaks[peaks > 0]
     low, high = p[peaks - 1], p[np.minimum(peaks + 1, p.size - 1)]
     worst, rows = float(loss.max()), np.arange(peaks.size)
@@ -99,7 +100,7 @@ def worst_regret(
 
 
 def minimax_group_size(procedure: str, upper_bound: float, *, max_pool: int | None = None) -> int:
-    """Return k**, the group size whose worst regret is smallest.
+    """Return the group size whose worst regret is smallest, which the paper writes ``k**``.
 
     Parameters
     ----------
@@ -137,12 +138,14 @@ def minimax_group_size(procedure: str, upper_bound: float, *, max_pool: int | No
     largest = int(4 / np.sqrt(bound)) + 32
     while True:
         sizes = np.arange(1, min(largest, limit) + 1)
-        floors = _regret(member, sizes[:, None], p, limit).max(axis=1)
+        at_least = _regret(member, sizes[:, None], p, limit).max(axis=1)
         best = (np.inf, 0)
-        for index in np.argsort(floors, kind="stable").tolist():
-            if floors[index] > best[0]:
+        for index in np.argsort(at_least, kind="stable").tolist():
+            if at_least[index] > best[0]:
                 break
             best = min(best, (_supremum(member, index + 1, bound, limit), index + 1))
-        if largest >= limit or floors[-1] - 1 / largest >= best[0]:
+        # A larger size retests no less than `largest`, so it saves at most 1 / largest per person.
+        larger_at_least = at_least[-1] - 1 / largest
+        if largest >= limit or larger_at_least >= best[0]:
             return best[1]
         largest *= 2

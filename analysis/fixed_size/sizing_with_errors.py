@@ -47,9 +47,9 @@ def partition_with_errors(
     """Return the partition with the fewest expected tests under an imperfect test.
 
     With errors, pools hold at most 3 / sqrt(prevalence) people, and at most 1,000: much larger
-    ones save tests only by missing positives. The sensitivity is given as to
-    :func:`operating_characteristics`, and a table's largest size caps the pools too. Otherwise as
-    :func:`optimal_partition`.
+    ones save tests only by missing positives. The sensitivity takes the same forms as in
+    :func:`operating_characteristics`. If it is a table by pool size, no pool is larger than the
+    largest size in it. The other arguments are those of :func:`optimal_partition`.
 
     With ``infer_last=False``, a last suspect is tested and not inferred, as in :class:`Partition`.
     :func:`compare` asks for that with ``confirm=True``.

@@ -9,17 +9,27 @@ the highest risk goes last. With perfect tests S costs
 
 .. math:: 2k - 1 - (q_1 + \dots + q_{k-1}) - (q_{k-1} q_k + \dots + q_1 \cdots q_k),
 
-where :math:`q_i = 1 - p_i` and people are numbered in the order of retesting. The products are
-largest if all but the last person go in order of falling risk.
+where :math:`q_i = 1 - p_i` and people are numbered in the order of retesting. The book's chapter
+`unequal_risks` derives this. Once the last person is chosen, the first sum is fixed. The second has
+a product for the last two people, the last three, and so on. Those are all largest if the others go
+in order of falling risk.
 
-It remains to choose the last person. Number people now by rising risk. Putting person :math:`j + 1`
-last is better than putting person :math:`j` last while
+It remains to choose the last person. Let :math:`a_1 \ge a_2 \ge \dots` be the same :math:`q_i`,
+listed from the lowest risk up. Suppose that :math:`a_{j+1}` takes the last place from :math:`a_j`,
+so that the two change places. The first sum rises by :math:`a_j - a_{j+1}`. In the second, only the
+products that hold one of the two change, and they fall by :math:`(a_j - a_{j+1}) B_j` in all, where
 
-.. math:: q_1 + q_1 q_2 + \dots + q_1 \cdots q_{j-1} < 1.
+.. math:: B_j = a_1 + a_1 a_2 + \dots + a_1 \cdots a_{j-1}.
 
-For :math:`j = 1` the sum is empty, and for :math:`j = 2` it is :math:`q_1`, so both moves gain. For
-:math:`j = 3` it is above 1 wherever a pair is worth pooling. So the third-lowest risk goes last.
-The same orders are used with an imperfect test.
+So the change gains while :math:`B_j < 1`. :math:`B_1 = 0` and :math:`B_2 = a_1`, so the first two
+changes gain. No term of the first sum is above :math:`a_1`, and none of the second is above
+:math:`a_1 a_2`, so S costs at least :math:`2k - 1 - (k - 1) B_3`. Any pool that beats :math:`k`
+single tests therefore has :math:`B_3 > 1`. So the third-lowest risk goes last. The same orders are
+used with an imperfect test.
+
+**The arrays.** The programme takes each person in turn as the ``end`` of a pool, and needs the cost
+of the pool from every ``start``. The earliest start gives the largest pool. So tables by pool size
+run from the largest size down, with size k in entry ``-k``, and line up with the starts.
 """
 
 from collections.abc import Iterator
@@ -65,19 +75,22 @@ def _dorfman_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Iter
     """
     se, sp = _by_size(assay, limit, limit), assay.specificity
     sizes = np.arange(limit, 0, -1.0)
-    always, if_clean = 1 + se * sizes, (se + sp - 1) * sizes
+    # A pool reads positive with chance se if it is dirty, and se + sp - 1 less than that if clean.
+    cost_if_dirty, saved_if_clean = 1 + se * sizes, (se + sp - 1) * sizes
     # For the pool that starts at each person, the chances that its members so far are all negative
-    # (clean), would all read negative if tested alone (silent), and both.
+    # (clean), would all read negative if tested alone (silent), and both. `clean` takes in the
+    # person at `end` before it is used. The other two are used first, and so leave that person out.
     clean, silent, both = np.ones((3, risks.size))
     for end, p in enumerate(risks.tolist()):
         starts = slice(max(end + 1 - limit, 0), end + 1)
         _shrink(clean[starts], 1 - p)
         pools = slice(starts.start - end - 1, None)
-        costs = always[pools] - if_clean[pools] * clean[starts]
+        costs = cost_if_dirty[pools] - saved_if_clean[pools] * clean[starts]
         # The last test is skipped if the pool reads positive and all the others read negative.
         if infer and assay.perfect and p < 1:
             costs -= p / (1 - p) * clean[starts]
         elif infer and not assay.perfect:
+            # As above: se, but less if the pool is clean, which needs the last to be negative too.
             costs -= se[pools] * silent[starts] - (se[pools] + sp - 1) * (1 - p) * both[starts]
             _shrink(silent[starts], 1 - assay.reads_positive(p, 1))
             _shrink(both[starts], (1 - p) * sp)
@@ -91,40 +104,58 @@ def _dorfman_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Iter
 def _sterrett_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Iterator[Floats]:
     """Yield the same for S.
 
+    S can come to a list of people in two ways, and each has its expected tests:
+
+    - *search*: it tests them alone, one by one, because a pool that held them read positive;
+    - *pooled*: it tests them as one fresh pool, and searches them if that reads positive.
+
+    A search tests its first person. If that reads positive the rest are pooled, and otherwise the
+    search goes on. So with a new person in front, who reads positive with chance r,
+
+        new search = 1 + r * pooled + (1 - r) * search
+        new pooled = 1 + se * new search - saving * clean
+
+    Here `clean` is the chance that all are negative. The last term is there because such a pool is
+    searched with chance 1 - sp, and not se. So `saving` is se + sp - 1, times the tests of a search
+    among people who are all negative.
+
     In the order of `retest_order`, a pool's three lowest risks are retested last, and each higher
-    risk goes in front of those before it. So pools of two and three are worked out directly, and a
-    larger one by putting a person in front of a smaller one. That step is the one in
-    `with_errors.sterrett_tallies`, which explains "pooled", "search" and "clean". Here it counts
-    only tests, and is taken for the pools that start at every person at once.
+    risk goes in front of those before it. So pools of two and three are worked out directly, and
+    larger ones by the step above, for the pools that start at every person at once.
     """
     se, sp = _by_size(assay, limit, max(limit, 3)), assay.specificity
-    # A pool of k is searched with chance se, but only 1 - sp if it is clean. Entry -k is the tests
-    # that a clean pool saves by this. Counting from the end lines the entries up with the starts.
-    saving, search_clean, pooled_clean = np.zeros(max(limit, 3)), 0.0 if infer else 1.0, 1.0
+    # The same step for people who are all negative, where r is 1 - sp, gives `saving` by pool size.
+    saving = np.zeros(max(limit, 3))
+    search_if_clean, pooled_if_clean = 0.0 if infer else 1.0, 1.0
     for k in range(2, saving.size + 1):
-        search_clean = 1 + (1 - sp) * pooled_clean + sp * search_clean
-        pooled_clean = 1 + (1 - sp) * search_clean
-        saving[-k] = (se[-k] + sp - 1) * search_clean
-    # For each start: the cost when pooled, the cost when searched, and the chance of no positive.
-    low, middle, high = (np.append(risks, [0, 0])[i : i + risks.size] for i in range(3))
+        search_if_clean = 1 + (1 - sp) * pooled_if_clean + sp * search_if_clean
+        pooled_if_clean = 1 + (1 - sp) * search_if_clean
+        saving[-k] = (se[-k] + sp - 1) * search_if_clean
+    # The three lowest risks of the pool that starts at each person.
+    padded = np.append(risks, [0, 0])
+    low, middle, high = padded[:-2], padded[1:-1], padded[2:]
     reads_low, reads_middle = (se[-1] * r + (1 - sp) * (1 - r) for r in (low, middle))
-    # The tests that it takes to search the last two.
-    two = 1 + reads_low if infer else 2.0
-    pair = 1 + se[-2] * two - saving[-2] * (1 - low) * (1 - middle)
-    last_two = 1 + se[-2] * two - saving[-2] * (1 - low) * (1 - high)
-    search = 1 + reads_middle * last_two + (1 - reads_middle) * two
+    # A pool of two is retested as (low, middle). If `low` reads negative, the other is inferred.
+    search_two = 1 + reads_low if infer else 2.0
+    pooled_low_middle = 1 + se[-2] * search_two - saving[-2] * (1 - low) * (1 - middle)
+    # A pool of three is retested as (middle, low, high), so `middle` goes in front of (low, high).
+    pooled_low_high = 1 + se[-2] * search_two - saving[-2] * (1 - low) * (1 - high)
+    search = 1 + reads_middle * pooled_low_high + (1 - reads_middle) * search_two
     clean = (1 - low) * (1 - middle) * (1 - high)
     pooled = 1 + se[-3] * search - saving[-3] * clean
     for end, p in enumerate(risks.tolist()):
-        first = max(end + 1 - limit, 0)
-        if first < end - 2:
-            starts, reads = slice(first, end - 2), assay.reads_positive(p, 1)
+        largest = min(end + 1, limit)
+        first = end + 1 - largest
+        if largest > 3:
+            # Put this person in front of each pool that already has three or more.
+            starts, sizes = slice(first, end - 2), slice(-largest, -3)
             _shrink(clean[starts], 1 - p)
-            search[starts] += 1 + reads * (pooled[starts] - search[starts])
-            pools = slice(first - end - 1, -3)
-            pooled[starts] = 1 + se[pools] * search[starts] - saving[pools] * clean[starts]
-        costs = np.concatenate([pooled[first : max(end - 1, first)], [pair[end - 1], 1.0]])
-        yield costs[first - end - 1 :]
+            search[starts] += 1 + assay.reads_positive(p, 1) * (pooled[starts] - search[starts])
+            pooled[starts] = 1 + se[sizes] * search[starts] - saving[sizes] * clean[starts]
+        three_or_more = pooled[first : max(end - 1, first)]
+        two, one = pooled_low_middle[end - 1], 1.0
+        # If `largest` is 1, the slice drops the pool of two.
+        yield np.concatenate([three_or_more, [two, one]])[-largest:]
 
 
 def optimal_risk_partition(
@@ -150,8 +181,8 @@ def optimal_risk_partition(
         The largest pool allowed. Set it when the sensitivity is below 1: the fewest tests may
         otherwise come from a huge pool that misses most positives.
     sensitivity, specificity
-        Of one test, as for :func:`operating_characteristics`. A table's largest size caps the
-        pools.
+        Of one test, as for :func:`operating_characteristics`. If the sensitivity is a table by pool
+        size, no pool is larger than the largest size in it.
 
     See Also
     --------

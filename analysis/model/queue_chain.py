@@ -14,6 +14,8 @@ first positive. So the state and ``d`` together are a Markov chain:
 - When the first positive leaves, found or missed, ``d`` is drawn afresh. It is geometric.
 
 No pool can tell apart the values of ``d`` from the largest pool up, so they share one last entry.
+If fewer people wait than the largest pool, the entries stop at their number instead. The last one
+then means that nobody who waits is positive.
 """
 
 from collections.abc import Iterator
@@ -32,7 +34,10 @@ MAX_QUEUE = 10_000
 MAX_QUEUE_NOISY_DISTRIBUTION = 1_000
 # With errors, the distribution stops where less probability than this remains.
 _TAIL = 1e-18
-# The values alive at once number about twice the largest pool; this keeps them near 300 MB.
+# One count of tests can be very unlikely between likelier ones, so the tail is judged on several.
+_TAIL_COUNTS = 16
+# A sweep holds arrays for about twice as many states as the largest pool has people. This keeps
+# them near 300 MB in all.
 _CELLS = 20_000_000
 
 
@@ -62,25 +67,27 @@ def perfect_chances(rule: Queue, p: float) -> Iterator[float]:
 
     The probability of being in each state moves forward one test at a time.
     """
+    # A row for each state, by its number in `rule.graph`: row 0 is the end, and the last the start.
     rows = [(0, 0, 0, 0), *((state[1], size, a, b) for state, size, a, b in rule.graph)]
     suspects, size, positive, negative = np.array(rows).T
     # A flag takes no test, so a move to it goes straight on to its successor.
     onward = np.where(suspects == FLAG, positive, np.arange(len(rows)))
     positive, negative, rate = onward[positive], onward[negative], decay(p)
-    # Among suspects, condition on their including a positive. At p = 0 there are never any.
+    # Among suspects, condition on their including a positive. The pool can then be negative only if
+    # the rest of them include one. At p = 0 there are never any suspects.
     searching = (suspects > 0) & (p > 0)
-    given = np.where(searching, any_positive(suspects.clip(0), rate), 1.0)
-    rest = np.where(searching, any_positive((suspects - size).clip(0), rate), 1.0)
-    # The chances of a positive result and of a negative one, in each state.
-    up, down = any_positive(size, rate) / given, all_negative(size, rate) * rest / given
+    suspects_dirty = np.where(searching, any_positive(suspects.clip(0), rate), 1.0)
+    rest_dirty = np.where(searching, any_positive((suspects - size).clip(0), rate), 1.0)
+    chance_positive = any_positive(size, rate) / suspects_dirty
+    chance_negative = all_negative(size, rate) * rest_dirty / suspects_dirty
     mass = np.zeros(len(rows))
     mass[-1] = 1
     while mass.sum() > NEGLIGIBLE:
         yield float(mass[0])
         mass[0] = 0
-        mass = np.bincount(positive, mass * up, mass.size) + np.bincount(
-            negative, mass * down, mass.size
-        )  # type: ignore[assignment]
+        moved = np.bincount(positive, mass * chance_positive, mass.size)
+        moved += np.bincount(negative, mass * chance_negative, mass.size)
+        mass = moved  # type: ignore[assignment]
         # Arithmetic on floats near underflow is very slow on some processors.
         mass[mass < NEGLIGIBLE**2] = 0
 
@@ -106,6 +113,7 @@ class _Chain:
         self.first_at = p * self.clean
 
     def blank(self, rows: int, waiting: int) -> Floats:
+        """Return room for a value. Its last column is for that ``d`` and all larger ones."""
         return np.empty((rows, min(self.largest, waiting) + 1))
 
     def average(self, value: Floats, least: int = 0) -> Floats:
@@ -121,10 +129,13 @@ class _Chain:
 
         They leave with chance `if_dirty` if they include a positive, and otherwise `if_clean`.
         """
-        behind = out.shape[1] - 1 - size
+        # If d < size, the first positive leaves too, and the new d is drawn afresh.
         out[:, :size] = (if_dirty * self.average(after))[:, None]
-        np.multiply(after[:, :behind], if_clean, out=out[:, size:-1])
-        out[:, -1] = if_clean * self.average(after, behind)
+        # Otherwise the new d is d - size.
+        last_d = out.shape[1] - 1
+        np.multiply(after[:, : last_d - size], if_clean, out=out[:, size:-1])
+        # The last column says only that d >= last_d, so the new d is at least last_d - size.
+        out[:, -1] = if_clean * self.average(after, least=last_d - size)
 
     def test(self, out: Floats, size: int, positive: Floats, negative: Floats) -> None:
         """Fill `out` with the value just after a test of the first `size` people."""
@@ -155,11 +166,18 @@ def tally(rule: Queue, p: float, assay: Assay) -> Tally:
     return Tally(*chain.average(rule.sweep(np.zeros((3, 1)), visit)).tolist())
 
 
+def is_whole(mass: Floats) -> bool:
+    """Say whether the chances of 0, 1, 2, ... tests so far leave only a negligible tail."""
+    # The total alone cannot show a tail below rounding, so the last entries must be tiny too.
+    return bool(mass.sum() > 1 - 1e-12 and mass[-_TAIL_COUNTS:].sum() < _TAIL)
+
+
 def _noisy_distribution(rule: Queue, p: float, assay: Assay) -> Counts:
     """Return the distribution of tests, where row t of a value is the chance of t more tests.
 
     A test moves every row down by one. To save memory, each sweep through the states works out
-    only a block of rows. The row that a test pushes out is kept as the first of the next block.
+    only a block of rows, that is, one range of t. At each state, the row that its test pushes out
+    of the block is `carried` to the next sweep, where it is that state's first row.
     """
     chain, most = _Chain(rule, p, assay), most_tests(rule)
     rows = min(most + 1, max(32, min(256, _CELLS // chain.largest**2)))
@@ -176,8 +194,7 @@ def _noisy_distribution(rule: Queue, p: float, assay: Assay) -> Counts:
         return out[:-1]
 
     mass = np.zeros(0)
-    # The total alone cannot show a tail below rounding, so the last entries must be tiny too.
-    while mass.size <= most and not (mass.sum() > 1 - 1e-12 and mass[-16:].sum() < _TAIL):
+    while mass.size <= most and not is_whole(mass):
         at_end = np.zeros((rows, 1))
         if mass.size == 0:
             at_end[0] = 1  # At the end, 0 more tests has chance 1. That row is in the first block.

@@ -2,9 +2,12 @@
 
 A state is ``(n, m)``: ``n`` people wait, and the first ``m`` of them are known to include a
 positive (``m = 0`` if nothing is known). A negative pool leaves the queue. A positive pool
-becomes the new suspects, and any earlier suspects behind it become ordinary again. S and R1
-differ only in how many people they take in each state. A rule that remembers more of the past
-adds that to the end of the state.
+becomes the new suspects, and any earlier suspects behind it become ordinary again. That is because
+all we knew was that the earlier suspects held a positive somewhere. The new pool accounts for that,
+whatever the rest of them are (the paper's Lemma 1).
+
+S and R1 differ only in how many people they take in each state. A rule that remembers more of the
+past adds that to the end of the state.
 """
 
 from abc import ABC, abstractmethod
@@ -63,7 +66,11 @@ class Queue(ABC):
         return _reason(state[0], state[1], size)
 
     def enter(self, state: State, stop: int, cleared: Sequence[int] = ()) -> Outcome:
-        """Return the outcome that leads to `state`, in a queue that ends before person `stop`."""
+        """Return what happens on coming to `state`: who is settled, and the next move.
+
+        `cleared` are the people whom the last test cleared. The queue ends just before person
+        `stop`, so with n waiting, the one at the front is ``stop - n``.
+        """
         flagged = []
         if state[1] == FLAG:
             flagged, state = [stop - state[0]], self.branch(state).positive
@@ -79,9 +86,11 @@ class Queue(ABC):
 
     @cached_property
     def graph(self) -> list[tuple[State, int, int, int]]:
-        """Every reachable state with its pool size and the places of its two successors.
+        """Every state that can be reached, as ``(state, pool size, if positive, if negative)``.
 
-        The end has place 0, and the others count from 1, each after the states that it leads to.
+        The last two are the numbers of the states that follow. `END` has number 0 and is not in the
+        list, so entry i is state number i + 1. Each state comes after those that it leads to, and
+        the start comes last.
         """
         found: dict[State, Branch] = {}
         waiting = [self.start]
@@ -91,8 +100,8 @@ class Queue(ABC):
                 found[state] = branch = self.branch(state)
                 waiting += (branch.positive, branch.negative)
         order = sorted(found, key=self.rank)
-        place = {state: index for index, state in enumerate([END, *order])}
-        return [(s, found[s][0], place[found[s][1]], place[found[s][2]]) for s in order]
+        number = {state: index for index, state in enumerate([END, *order])}
+        return [(s, found[s][0], number[found[s][1]], number[found[s][2]]) for s in order]
 
     @cached_property
     def _last_use(self) -> list[int]:
@@ -104,8 +113,9 @@ class Queue(ABC):
     def sweep(self, at_end: Value, visit: Callable[[State, int, Value, Value], Value]) -> Value:
         """Work back from the end to the start, and return the start's value.
 
-        ``visit(state, size, after_positive, after_negative)`` gives the value of a state.
-        A value is dropped after its last use, which keeps large values affordable.
+        ``visit(state, size, after_positive, after_negative)`` gives the *value* of a state: any
+        figure about what is still to come from there, such as the most tests. A value is held only
+        until its last use, which keeps large values affordable.
         """
         values, last_use = [at_end], self._last_use
         for index, (state, size, positive, negative) in enumerate(self.graph):
@@ -125,7 +135,7 @@ class QueueRule(Queue):
     binomial_step: Callable[[int], int]
     defective_step: Callable[[int], int]
     infer_last: bool
-    #: Whether the queue is one group among others, which its reasons must then say.
+    #: Whether the queue is one group among others. The sentence shown with a move then says so.
     is_group: bool = False
 
     def reason(self, state: State, size: int) -> str:

@@ -13,11 +13,9 @@ from analysis.model import checks
 from analysis.model.assay import Assay, Tally
 from analysis.model.checks import Floats
 from analysis.model.counts import NEGLIGIBLE, Counts
-from analysis.model.queue_chain import MAX_QUEUE, MAX_QUEUE_NOISY_DISTRIBUTION, most_tests
+from analysis.model.queue_chain import MAX_QUEUE, MAX_QUEUE_NOISY_DISTRIBUTION, is_whole, most_tests
 from analysis.model.queue_rule import FLAG, Queue, State
 
-# With errors, the distribution stops where less probability than this remains.
-_TAIL = 1e-18
 _COUNTS_IN_A_SWEEP = 64
 
 
@@ -27,7 +25,8 @@ class _Chain:
     def __init__(self, rule: Queue, risks: Floats, assay: Assay) -> None:
         self.risks, self.assay = risks, assay
         self.largest = max((size for _, size, _, _ in rule.graph), default=1)
-        # A sweep works back along the queue, and looks at most two pools ahead.
+        # A sweep works back along the queue, and each step looks up to `largest` places further on.
+        # A cache of twice that many keeps an entry for as long as it is needed.
         self.ahead = lru_cache(2 * self.largest + 2)(self._ahead)
 
     def _ahead(self, waiting: int) -> tuple[Floats, Floats]:
@@ -44,13 +43,20 @@ class _Chain:
 
     def step(self, state: State, size: int, positive: Floats, negative: Floats) -> Floats:
         """Return the value just after a state's test or flag."""
-        se, sp = (0, 1) if state[1] == FLAG else (self.assay.detects(size), self.assay.specificity)
-        out = np.empty((len(negative), min(self.largest, state[0]) + 1))
-        waiting, behind = state[0] - size, out.shape[1] - 1 - size
-        out[:, :size] = (1 - se) * self.average(negative, waiting)[:, None]
-        out[:, size:-1] = sp * negative[:, :behind]
-        out[:, -1] = sp * self.average(negative, waiting, behind)
+        if state[1] == FLAG:
+            # The person leaves for certain, as if after a test that always reads negative.
+            se, sp = 0.0, 1.0
+        else:
+            se, sp = self.assay.detects(size), self.assay.specificity
+        last_d, still_waiting = min(self.largest, state[0]), state[0] - size
+        out = np.empty((len(negative), last_d + 1))
+        # A negative reading, in the three cases of `queue_chain._Chain.leave`: the first positive
+        # leaves too; d falls by `size`; or d was only known to be at least `last_d`.
+        out[:, :size] = (1 - se) * self.average(negative, still_waiting)[:, None]
+        out[:, size:-1] = sp * negative[:, : last_d - size]
+        out[:, -1] = sp * self.average(negative, still_waiting, least=last_d - size)
         if state[1] != FLAG:
+            # After a positive reading nobody leaves, so d stays as it is.
             out[:, :size] += se * positive[:, :size]
             out[:, size:] += (1 - sp) * positive[:, size:]
         return out
@@ -95,7 +101,7 @@ def noisy_distribution(rule: Queue, risks: Floats, assay: Assay) -> Counts:
         return out
 
     mass = np.zeros(0)
-    while mass.size <= most and not (mass.sum() > 1 - 1e-12 and mass[-16:].sum() < _TAIL):
+    while mass.size <= most and not is_whole(mass):
         at_end = np.zeros((_COUNTS_IN_A_SWEEP, 1))
         if mass.size == 0:
             at_end[0] = 1
@@ -113,17 +119,19 @@ def perfect_distribution(rule: Queue, risks: Floats) -> Counts:
     subtracted, so risks may be 0 or 1, and small chances keep their digits.
     """
     n, negatives = risks.size, 1 - risks
+    # A flag takes no test, so a move to it goes straight on to its successor. For each state's
+    # number, these hold where a move to it ends up, and the risk of anyone flagged on the way.
+    ends_at, flagged_risk = [0], [1.0]
+    # For each state, where its two results lead, and what they multiply its weight by.
     targets, factors = [(0, 0)], [(0.0, 0.0)]
-    for (waiting, suspects), size, *after in rule.graph:
-        clean = 0.0 if suspects == size else float(negatives[n - waiting :][:size].prod())
-        chances = [1.0, clean]
-        for result, place in enumerate(after):
-            # A flag takes no test, so a move to it goes straight on to its successor.
-            if place and rule.graph[place - 1][0][1] == FLAG:
-                (left, _), _, after[result], _ = rule.graph[place - 1]
-                chances[result] *= risks[n - left]
-        targets.append((after[0], after[1]))
-        factors.append((chances[0], chances[1]))
+    for number, ((waiting, suspects), size, positive, negative) in enumerate(rule.graph, 1):
+        front = n - waiting
+        ends_at.append(positive if suspects == FLAG else number)
+        flagged_risk.append(risks[front] if suspects == FLAG else 1.0)
+        # A pool of all the suspects confirms a last one, and cannot be negative.
+        clean = 0.0 if suspects == size else float(negatives[front : front + size].prod())
+        targets.append((ends_at[positive], ends_at[negative]))
+        factors.append((flagged_risk[positive], clean * flagged_risk[negative]))
     onward, shares = np.array(targets, dtype=np.intp).ravel(), np.array(factors)
     weights, mass = np.zeros(len(targets)), []
     weights[-1] = 1

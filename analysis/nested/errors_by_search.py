@@ -5,18 +5,19 @@
 front holds a positive if it is larger than ``d``, so ``d`` decides the chance of each result.
 
 This module saves time by reusing work. Call all that happens from one fresh pool until the next a
-*search*: the pool's own test and, if it reads positive, the tests among its members. R1 searches a
-pool of a given size in the same way wherever in the queue it stands. So a search is worked out once
+*turn*: the pool's own test and, if it reads positive, the search among its members. R1 treats a
+pool of a given size in the same way wherever in the queue it stands. So a turn is worked out once
 for each size, and stored as a matrix:
 
-- There is a row for each ``d`` at the start of the search. The last row stands for every ``d``
+- There is a row for each ``d`` at the start of the turn. The last row stands for every ``d``
   from the largest pool up, since no pool can tell those apart.
-- The first three columns hold the search's expected tests, finds and false flags.
-- Then comes a block of columns for "1 person has left the queue", one for "2 have", and so on.
-  A column of a block holds the chance of ending that way, with one particular new ``d``.
+- The first three columns hold the turn's expected tests, finds and false flags.
+- Then comes a block of columns for "1 person leaves the queue in this turn", cleared or flagged,
+  one for "2 do", and so on. A column of a block holds the chance of ending that way, with one
+  particular new ``d``.
 
 The totals are then found from the back of the queue to the front. At each place they are the
-search's own three columns, plus the other columns times the totals at the places further back.
+turn's own three columns, plus the other columns times the totals at the places further back.
 
 A matrix has about as many entries as the cube of the largest pool, so this route is the faster one
 only up to `MAX_POOL`.
@@ -48,10 +49,10 @@ def tally(policy: Policy, population: int, p: float, assay: Assay, infer_last: b
         return np.concatenate([np.zeros(least), exactly, [largest_or_more]])
 
     def leave(size: int, if_dirty: float, if_clean: float, after: Floats | None) -> Floats:
-        """Return the matrix for `size` people leaving the queue, and the search going on.
+        """Return the matrix for `size` people leaving the queue, and the turn going on.
 
         They leave with chance `if_dirty` if they include a positive, and otherwise `if_clean`.
-        `after` is the matrix for the rest of the search, or None if it ends here.
+        `after` is the matrix for the rest of the turn, or None if it ends here.
         """
         # step[d, new d]. If only negatives leave, the first positive comes `size` places nearer.
         step = if_clean * np.eye(width, k=-size)
@@ -70,12 +71,17 @@ def tally(policy: Policy, population: int, p: float, assay: Assay, infer_last: b
     flag[:, 1], flag[:, 2] = d == 0, d > 0
 
     def test(size: int, suspects_left: int) -> Floats:
-        """Return the matrix from a test of `size` people to the end of its search."""
+        """Return the matrix from a test of `size` people to the end of the turn.
+
+        If the test reads negative, `suspects_left` people are still suspects.
+        """
         detected = assay.detects(size)
         rest = search(suspects_left) if suspects_left else None
         out = leave(size, 1 - detected, assay.specificity, rest)
         positive = search(size) if size > 1 else flag
         reads_positive = np.where(d < size, detected, 1 - assay.specificity)
+        # After a positive reading at most `size` people leave, and after a negative one at least
+        # that many do. So `out` has all the columns that `positive` has, and perhaps more.
         out[:, : positive.shape[1]] += reads_positive[:, None] * positive
         out[:, 0] += 1
         return out
@@ -89,11 +95,11 @@ def tally(policy: Policy, population: int, p: float, assay: Assay, infer_last: b
 
     # sizes[n] is the fresh pool to take when n people wait.
     sizes = policy.binomial.tolist() + [policy.steady] * (population + 1 - policy.binomial.size)
-    pools = {size: test(size, 0) for size in set(sizes[1 : population + 1])}
+    turns = {size: test(size, 0) for size in set(sizes[1 : population + 1])}
     # The tally from each place to the end of the queue, with a row for each d.
     values = np.zeros((population + 1, width, _TALLY))
     for place in reversed(range(population)):
         size = sizes[population - place]
         later = values[place + 1 : place + 1 + size].reshape(-1, _TALLY)
-        values[place] = pools[size][:, :_TALLY] + pools[size][:, _TALLY:] @ later
+        values[place] = turns[size][:, :_TALLY] + turns[size][:, _TALLY:] @ later
     return Tally(*(fresh(0) @ values[0]).tolist())

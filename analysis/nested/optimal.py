@@ -133,6 +133,7 @@ class Nested(OneQueue):
         return queue_chain.distribution(self._rule, p, assay)
 
     def tests_enough(self, p: float, assay: Assay, level: float) -> int:
+        """Return the fewest tests that are enough with probability `level`."""
         if not (assay.perfect and self.sequential):
             return super().tests_enough(p, assay, level)
         return queue_chain.perfect_quantile(self._rule, p, level)
@@ -145,6 +146,9 @@ def optimal_nested(
     population: int, prevalence: float, *, max_pool: int | None = None, infer_last: bool = True
 ) -> Nested:
     """Return R1, the nested procedure with the fewest expected tests.
+
+    A procedure is *nested* if, whenever some people are known to include a positive, its next pool
+    is a part of them.
 
     Parameters
     ----------

@@ -10,7 +10,7 @@ from analysis.model.queue_rule import Queue
 
 
 class OneQueue(Design):
-    """A design in which each test waits for the last, unless it pools nobody."""
+    """A design in which each test waits for the last, unless everyone is tested alone."""
 
     _infer_last: bool
 
@@ -31,7 +31,7 @@ class OneQueue(Design):
 
     @property
     def longest_queue(self) -> int:
-        """Everyone, if anyone is pooled."""
+        """The most people in one queue: the whole population, or 0 if all are tested alone."""
         return self.population if self.sequential else 0
 
     def opening(self, first: int) -> Sequence[Move]:

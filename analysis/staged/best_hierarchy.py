@@ -1,8 +1,9 @@
 """The hierarchy with the fewest expected tests within a deadline, for any population.
 
-The work has two steps. `splits` finds the best tree below a first pool of each size that could pay,
-and so the cost of such a pool. `covers` then divides the population into first pools at the least
-total cost.
+In a hierarchy, each positive pool is cut into parts that are tested in the next round, so a first
+pool and its parts form a tree. The work has two steps. `splits` finds the best tree for a first
+pool of each size that could pay, and so the cost of such a pool. `covers` then divides the
+population into first pools at the least total cost.
 """
 
 from collections import Counter
@@ -16,6 +17,9 @@ from analysis.staged.covers import cheapest_cover
 from analysis.staged.hierarchies import Hierarchy, halving
 from analysis.staged.splits import MAX_SEARCHED, Splits, best_splits, within_reach
 
+# The smallest tree: one person, tested alone.
+_PERSON = halving(1)
+
 
 def trees(tables: Sequence[Splits]) -> Callable[[int, int], Hierarchy]:
     """Return the function that builds the best tree from its size and its most rounds."""
@@ -23,7 +27,7 @@ def trees(tables: Sequence[Splits]) -> Callable[[int, int], Hierarchy]:
     @cache
     def tree(size: int, rounds: int) -> Hierarchy:
         if size == 1:
-            return halving(1)
+            return _PERSON
         return Hierarchy(tuple(tree(part, rounds - 1) for part in tables[rounds - 1].parts(size)))
 
     return tree
@@ -42,8 +46,7 @@ def side_by_side(groups: Counter[int], tree: Callable[[int], Hierarchy]) -> Bloc
 
 def _pool_then_singly(size: int) -> Hierarchy:
     """Return Dorfman's two rounds, for a pool that may be larger than `halving` allows."""
-    person = halving(1)
-    return Hierarchy((person,) * size) if size > 1 else person
+    return Hierarchy((_PERSON,) * size) if size > 1 else _PERSON
 
 
 def optimal_hierarchy(
@@ -74,7 +77,7 @@ def optimal_hierarchy(
     See Also
     --------
     multi_stage : A hierarchy with sizes of your own choice.
-    optimal_three_stage : The best with three rounds, described by its splits.
+    optimal_three_stage : The best with three rounds. Its description lists the subpools.
     optimal_nested : Fewer tests, if there is no deadline.
 
     References
@@ -94,14 +97,19 @@ def optimal_hierarchy(
     rounds, limit = checks.count("rounds", rounds, 1), min(checks.pool_limit(max_pool), n)
     checks.resolvable(p)
     if rounds == 1 or limit <= 1:
-        return side_by_side(Counter({1: n} if n else {}), halving)
-    if p == 0 or not within_reach(p, rounds, limit):
+        return side_by_side(Counter({1: n} if n else {}), lambda _: _PERSON)
+    # The search stops at pools of MAX_SEARCHED. Refuse a case in which a larger one might be best.
+    larger_might_pay = p == 0 or not within_reach(p, rounds, limit)
+    if larger_might_pay:
         purpose = f"the best hierarchy in {rounds:,} rounds at a prevalence of {p:g}"
         checks.within("max_pool or the population", limit, MAX_SEARCHED, purpose)
     if p == 0:
         groups = balanced(n, groups_needed(n, limit))
         return side_by_side(groups, _pool_then_singly)
+    # There is a table for each number of rounds. The last gives, for each size of first pool, the
+    # expected tests below it. The pool's own test makes one more.
     tables = best_splits(p, rounds, limit)
-    tree, best = trees(tables), cheapest_cover(1 + tables[-1].below, n)
+    pool_costs = 1 + tables[-1].below
+    tree, best = trees(tables), cheapest_cover(pool_costs, n)
     assert best is not None, "single people cover any population"
     return side_by_side(best, lambda size: tree(size, len(tables)))

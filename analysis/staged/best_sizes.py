@@ -60,9 +60,12 @@ def optimal_three_stage(
     """
     n, dirty = _prepare(population, prevalence, max_pool)
     k = np.arange(1, dirty.size)
-    retests = np.append(np.arange(dirty.size) * dirty, np.inf)
+    # retests[j] is the expected single tests that follow a subpool of j. One person needs none.
+    retests = np.arange(dirty.size) * dirty
     retests[1] = 0
-    per_person = (dirty[1:, None] + retests[2:-1]) / k[1:]
+    # The cost per person of a subpool: a row for each pool size from 1, and a column for each
+    # subpool size from 2.
+    per_person = (dirty[1:, None] + retests[2:]) / k[1:]
     best_part = 2 + per_person.argmin(axis=1) if k.size > 1 else 2
     costs = np.where(k > 1, 1 + k * dirty[1:], 1.0)
     singles, pools = k.copy(), np.zeros_like(k)
@@ -135,10 +138,11 @@ def filled_with(array: SquareArray, copies: int, rest: Design | None) -> Blocks:
 def optimal_array(
     population: int, prevalence: float, *, master_pool: bool = False, max_pool: int | None = None
 ) -> Blocks:
-    """Return the cheapest design that fills as many square arrays of one side as it can.
+    """Return the cheapest design that fills as many square arrays, all alike, as it can.
 
     People left over get the best partition under D, which takes no more rounds. The population
-    must fill at least a 2 by 2 array, within `max_pool`.
+    must fill at least a 2 by 2 array, within `max_pool`. With `master_pool`, each array is first
+    tested as one pool, and its rows and columns only if that is positive.
 
     See Also
     --------
@@ -150,12 +154,15 @@ def optimal_array(
     1 array of 9 by 9, then D on 1×7, 1×8
     """
     n, p = checks.count("population", population, 4), checks.probability("prevalence", prevalence)
-    power = 2 if checks.flag("master_pool", master_pool) else 1
-    limit = checks.pool_limit(max_pool)
-    checks.count("max_pool", limit, 2**power)
+    master_pool, limit = checks.flag("master_pool", master_pool), checks.pool_limit(max_pool)
+
+    def largest_pool(side: int) -> int:
+        return side * side if master_pool else side
+
+    checks.count("max_pool", limit, largest_pool(2))
     options = []
     for side in range(2, MAX_SIDE + 1):
-        if side * side > n or side**power > limit:
+        if side * side > n or largest_pool(side) > limit:
             break
         array, (copies, left) = SquareArray(side, master_pool), divmod(n, side * side)
         options.append((copies * array.mean_tests(p), side, array, copies, left))

@@ -163,20 +163,22 @@ def optimal_risk_nested(
     """Return a queue of people whose risks differ, with the best nested procedure for that queue.
 
     The best order is not known, except for up to seven people, when every order is tried. With
-    perfect tests, the one returned costs no more than rising risk, and no more than the best
-    sorted partition for S. A risk of 0 or 1 is not taken as a result: that person is screened too.
+    perfect tests, the order returned costs no more than queueing from the lowest risk up, and no
+    more than :func:`optimal_risk_partition` does for S. A risk of 0 or 1 is not taken as a result:
+    that person is screened too.
 
     Parameters
     ----------
     risks : array_like
-        Each person's chance of being positive, for up to 3,000 people, or 10,000 if no pool need
-        pass 1,000. People are named by their position in this list, from 0, and not by the labels
-        of a Series.
+        Each person's chance of being positive, for up to 3,000 people. Up to 10,000 are taken if no
+        pool worth trying holds more than 1,000, which a `max_pool` of 1,000 ensures. People are
+        named by their position in this list, from 0, and not by the labels of a Series.
     max_pool : int, optional
         The largest pool allowed.
     sensitivity, specificity
-        Of one test, as for :func:`operating_characteristics`. The pools are chosen for perfect
-        tests, within a table's largest size, and the tests and errors are counted for this one.
+        Of one test, as for :func:`operating_characteristics`. The pools are chosen as if the test
+        were perfect. The expected tests and errors then allow for its mistakes. If the sensitivity
+        is a table by pool size, no pool is larger than the largest size in it.
 
     See Also
     --------
@@ -207,8 +209,9 @@ def queue_by_risk(
 ) -> RiskNested:
     """Return a queue in which no pool is larger than the cap of anyone in it.
 
-    Caps must not rise with risk. Without `infer_last` the pools are the same, but a last suspect is
-    tested and not inferred.
+    Caps must not rise with risk. The queue by rising risk then allows the largest pools of any
+    order, so it is the one on which the size of the tables is checked. Without `infer_last` the
+    pools are the same, but a last suspect is tested and not inferred.
     """
     n, caps = chances.size, np.minimum(caps.astype(np.int64), assay.largest_pool)
     checks.within("the number of risks", n, MAX_PEOPLE, "R1 by risk")

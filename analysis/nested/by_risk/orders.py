@@ -8,9 +8,10 @@ shuffled for a trifle.
 This is done from two starting orders, and the better result is kept.
 
 1. Lowest risk first. If pools have no cap, no order tried has been much better.
-2. The risks dealt out like cards, so that every pool of the largest size gets a like mixture. This
-   helps under a small cap. There the first order fills whole pools with low risks. Such a pool is
-   almost sure to be negative, so its test tells little.
+2. The people dealt out like cards, from the lowest risk up, into hands as large as the cap. The
+   hands then queue one after another, and each has a like mixture of low and high risks. This helps
+   under a small cap. There the first order fills whole pools with low risks. Such a pool is almost
+   sure to be negative, so its test tells little.
 
 Last comes a comparison with the best partition for S. S is itself a nested procedure, if people
 queue in the order of its pools. So if S is cheaper, that order is taken, and the result never costs
@@ -82,13 +83,16 @@ def _rearranged(risks: Floats, order: Places, policy: RiskPolicy) -> Places:
 
 def _dealt(risks: Floats, caps: Integers, rising: Places) -> Places:
     """Deal those who are worth pooling into as few hands as their caps allow, like cards."""
+    # From Ungar's cut-off up, people of equal risk are best tested alone. They go last.
     pooled = rising[risks[rising] < UNGAR_CUTOFF]
-    hands = max(ceil(round(float((1 / caps[pooled]).sum()), 6)), 1)
+    # A person whose cap is k fills 1/k of a hand.
+    hands_filled = float((1 / caps[pooled]).sum())
+    hands = max(ceil(round(hands_filled, 6)), 1)
     dealt = pooled[np.argsort(np.arange(pooled.size) % hands, kind="stable")]
     return np.concatenate([dealt, rising[pooled.size :]])
 
 
-def _search(risks: Floats, caps: Integers, order: Places) -> tuple[Places, RiskPolicy]:
+def _improved(risks: Floats, caps: Integers, order: Places) -> tuple[Places, RiskPolicy]:
     policy = solve(risks[order], caps[order])
     for _ in range(_MOST_STEPS):
         moved = _rearranged(risks, order, policy)
@@ -105,10 +109,10 @@ def good_order(risks: Floats, caps: Integers) -> tuple[Places, RiskPolicy]:
         order = best_of_all_orders(risks, caps)
         return order, solve(risks[order], caps[order])
     rising = np.argsort(risks, kind="stable")
-    order, policy = _search(risks, caps, rising)
+    order, policy = _improved(risks, caps, rising)
     dealt = _dealt(risks, caps, rising)
     if not np.array_equal(risks[dealt], risks[rising]):
-        dealt, rival = _search(risks, caps, dealt)
+        dealt, rival = _improved(risks, caps, dealt)
         if rival.cost <= policy.cost * (1 - _WORTH_A_CHANGE):
             order, policy = dealt, rival
     sterrett = cut_by_risk(Procedure.STERRETT, risks, Assay(), caps)

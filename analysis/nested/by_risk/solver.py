@@ -1,18 +1,18 @@
 r"""The best nested procedure for people whose risks differ, standing in a given order.
 
 This is `analysis.nested.solver` with a risk :math:`p_i` for each place :math:`i` in the queue. Read
-that module first: it explains searches and their trees. `plain_recursion`, below, gets the same
+that module first: it explains hunts and their trees. `plain_recursion`, below, gets the same
 answer with no short cut.
 
-**One search at a time.** Every pool is taken from the front of the queue, and once the first
-positive is found, nothing is known of those behind. So each search for the next positive can be
+**One hunt at a time.** Every pool is taken from the front of the queue, and once the first
+positive is found, nothing is known of those behind. So each hunt for the next positive can be
 made best on its own. For the :math:`m` people who stand from place :math:`i` on, let
 
 - :math:`c(i, m)` be the chance that they are all negative;
 - :math:`F(i, m)` be the chance that they include a positive, times the expected tests to find the
   first one once that is known.
 
-Let :math:`W(i)` be the expected tests of a whole search that starts at place :math:`i`. With
+Let :math:`W(i)` be the expected tests of a whole hunt that starts at place :math:`i`. With
 :math:`x` as the size of the next pool,
 
 .. math::
@@ -20,18 +20,23 @@ Let :math:`W(i)` be the expected tests of a whole search that starts at place :m
     F(i, m) &= 1 - c(i, m) + \min_{x < m} \{ F(i, x) + c(i, x) F(i + x, m - x) \}, \\
     W(i) &= 1 + \min_x \{ F(i, x) + c(i, x) W(i + x) \}.
 
-A search starts at the outset and behind each positive, so the total is
+A hunt starts at the outset and behind each positive, so the total is
 :math:`W(0) + \sum_i p_i W(i + 1)`. Nothing is divided, so risks may be 0 or 1.
 
 **Few cuts need be tried.** Take :math:`m` suspects. Leave out the last of them and find the best
 place to cut the rest; then do the same with the first left out. As for R1, the best cut of all
-:math:`m` lies between those two places. Over the whole queue these ranges hardly overlap, so each
-:math:`m` takes about :math:`N` steps for all :math:`N` places together.
+:math:`m` lies between those two places. The range for one place ends where the range for the next
+place begins, so their lengths add up to about :math:`N`. Each :math:`m` therefore takes about
+:math:`N` steps for all :math:`N` places together.
 
-**No pool is very large.** As for R1, neither part of a first pool may be likelier to hold the first
-positive than the whole pool is to be negative. There is one exception here: the second part may be
-a single person of high risk. In either case, the pool without its last person is negative with
-chance at least 1/3.
+**No pool is very large.** A positive first pool is split into a front part A and a back part B. As
+for R1, A is no likelier to hold the first positive than the whole pool is to be negative.
+
+- If B has several people, the same is true of B. So the pool is negative with chance at least 1/3.
+- If B is one person, R1's argument needs B to be no likelier than A, and a high risk can break
+  that. But A and a negative pool exclude each other, so A holds a positive with chance at most 1/2.
+
+In either case, the pool without its last person is negative with chance at least 1/3.
 """
 
 from dataclasses import dataclass
@@ -57,7 +62,8 @@ class RiskPolicy:
     At place i, pool ``pools[i]`` people if nothing is known. `splits`, `search` and `clean` have a
     row for each place, and the rows differ in length, so they are laid end to end. Entry
     ``rows[i] + m`` is for the m people from place i: `splits` says how many to pool if they are
-    suspects, `search` is F(i, m), and `clean` is c(i, m). ``onward[i]`` is W(i).
+    suspects, `search` is F(i, m), and `clean` is c(i, m). As m counts from 1, ``rows[i]`` is the
+    index just before row i. ``onward[i]`` is W(i), the cost of a hunt from place i onward.
     """
 
     risks: Floats
@@ -79,41 +85,53 @@ class RiskPolicy:
         The pools stay as they are. The cost is then a straight line in any one person's risk, and
         this is its slope. The risk must be below 1.
 
-        A risk enters the cost in two ways. A positive starts one more search, which adds W at the
-        next place. It also lowers every c whose stretch of the queue includes that person. For the
-        second, we go down the recursions from the total, and find the weight with which each W and
-        F, and so each c, counts in it. A c affects its whole stretch alike, so its effect is added
-        to `steps` where the stretch starts and taken off where it ends. A running sum then gives
-        the effect at each place.
+        A risk p enters the cost in two ways.
+
+        1. A positive starts one more hunt, which adds W at the next place.
+        2. Every c whose stretch of the queue includes that person has 1 - p as a factor. So a term
+           of the total that is a multiple of such a c has the slope -term / (1 - p).
+
+        For the second, we go down the recursions from the total, and find the *weight* with which
+        each W and F counts in it. That gives every term with a c in it. A term belongs to each
+        place in its stretch, so it is added to `changes` where the stretch starts, and taken off
+        where it ends. A running sum then gives the sum of the terms at each place.
         """
         n, rows = self.risks.size, self.rows
-        steps, weights = np.zeros(n + 1), np.zeros(self.search.size)
-        # The weight of W at a place is the chance that a fresh pool is taken there.
-        starts = [1.0, *self.risks.tolist()]
+        changes, search_weights = np.zeros(n + 1), np.zeros(self.search.size)
+        # The weight of W at a place is the chance that a fresh pool is taken there: at the outset,
+        # behind a positive, or (added below) behind a negative pool.
+        hunt_weights = [1.0, *self.risks.tolist()]
         for first, size in enumerate(self.pools):
-            weights[rows[first] + size], stop = starts[first], first + size
-            cleared = starts[first] * float(self.clean[rows[first] + size])
-            starts[stop] += cleared
-            steps[first] += cleared * self.onward[stop]
-            steps[stop] -= cleared * self.onward[stop]
+            # W(i) = 1 + F(i, x) + c(i, x) W(i + x)
+            pool, stop = rows[first] + size, first + size
+            search_weights[pool] = hunt_weights[first]
+            if_negative = hunt_weights[first] * float(self.clean[pool])
+            hunt_weights[stop] += if_negative
+            term = if_negative * self.onward[stop]
+            changes[first] += term
+            changes[stop] -= term
         places, pools = np.arange(n, dtype=np.intp), np.array(self.pools, dtype=np.intp)
-        largest = np.diff(rows, append=weights.size - 1)
+        last_entry = self.search.size - 1
+        row_lengths = np.diff(rows, append=last_entry)
         # Each F passes its weight on to its two parts, so take the most suspects first.
         for m in range(int(pools.max(initial=0)), 1, -1):
-            i = places[largest >= m]
-            i = i[weights[rows[i] + m] > 0]
+            # F(i, m) = 1 - c(i, m) + F(i, x) + c(i, x) F(i + x, m - x)
+            i = places[row_lengths >= m]
+            i = i[search_weights[rows[i] + m] > 0]
             here = rows[i] + m
-            x = self.splits[here].astype(np.intp)
+            weight, x = search_weights[here], self.splits[here].astype(np.intp)
             front, rest = rows[i] + x, rows[i + x] + m - x
-            passed = weights[here] * self.clean[front]
-            weights[front] += weights[here]
-            weights[rest] += passed
-            whole, part = weights[here] * self.clean[here], passed * self.search[rest]
-            steps[i] += part - whole
-            steps[i + m] += whole
-            np.subtract.at(steps, i + x, part)
-        slopes = steps.cumsum()[:-1] / np.maximum(1 - self.risks, 1e-16)
-        return np.asarray(self.onward[1:] - slopes)
+            rest_weight = weight * self.clean[front]
+            search_weights[front] += weight
+            search_weights[rest] += rest_weight
+            # The term -c(i, m) stretches from i to i + m, and the one with c(i, x) from i to i + x.
+            whole_term = -weight * self.clean[here]
+            front_term = rest_weight * self.search[rest]
+            changes[i] += front_term + whole_term
+            changes[i + m] -= whole_term
+            np.subtract.at(changes, i + x, front_term)  # Several places may share one i + x.
+        terms = changes.cumsum()[:-1]
+        return np.asarray(self.onward[1:] - terms / np.maximum(1 - self.risks, 1e-16))
 
 
 def largest_pools(rates: Floats, caps: Integers) -> Places:

@@ -9,7 +9,8 @@ The means come from counting, for each test that the policy can make, the racks 
 A *history* is the beginning of a rack: the statuses of the people classified so far. It leads to a
 *place*, which is the number of those people and of the positives among them.
 
-- A fresh pool is tested on every rack that begins with a history after which there are no suspects.
+- After some histories the policy takes a fresh pool. (Others end in the middle of a pool.) That
+  test is made on every rack that begins with such a history.
 - A test among :math:`m` suspects also needs the rack's next positive to be one of those :math:`m`.
   So it is counted on the longer histories that end in that positive.
 
@@ -22,20 +23,25 @@ from analysis.model.checks import Floats
 from analysis.nested.learning.priors import binomial_chances, racks
 from analysis.nested.learning.solver import Policy
 
-# Work on many prevalences or many searches goes in batches of about this many numbers.
+# Work on many prevalences goes in batches of about this many numbers.
 _BATCH = 250_000
+# A batch of searches passes over the whole table of places many times, so these are larger.
+_SUSPECTS_IN_A_BATCH = 2_000_000
 
 
 def _histories(policy: Policy) -> Floats:
-    """Return the number of histories that reach each place with no suspects."""
+    """Return the number of histories after which a fresh pool is taken, at each place."""
     side = len(policy.pools)
-    reaching, every = np.zeros((side, side)), np.zeros(side)
-    reaching[0, 0] = every[0] = 1
+    # `all_histories` counts every history of `classified` people, by its number of positives. It is
+    # a row of Pascal's triangle.
+    reaching, all_histories = np.zeros((side, side)), np.zeros(side)
+    reaching[0, 0] = all_histories[0] = 1
     positives = np.arange(side)
     for classified, pools in enumerate(policy.pools[:-1]):
-        # Any history followed by a positive starts a new search.
-        reaching[classified + 1, 1:] += every[:-1]
-        every[1:] = every[1:] + every[:-1]
+        # Any history followed by a positive starts a new hunt.
+        reaching[classified + 1, 1:] += all_histories[:-1]
+        all_histories[1:] = all_histories[1:] + all_histories[:-1]
+        # A fresh pool that is negative is followed by another.
         row = slice(classified + 1)
         reaching[classified + pools[row], positives[row]] += reaching[classified, row]
     reaching[-1] = 0
@@ -43,11 +49,15 @@ def _histories(policy: Policy) -> Floats:
 
 
 def _splitting_tests(policy: Policy, reaching: Floats, infer_last: bool) -> Floats:
-    """Return the tests among suspects, over all histories, that end in a positive at each place."""
+    """Return the tests of the searches that end at each place, added up over its histories.
+
+    A search "ends at" a place if the next person is the positive that it finds. So the place does
+    not yet count that person. `reaching` comes from `_histories`.
+    """
     side, before, pools = len(reaching), policy.before.ravel(), policy.pools.ravel()
     changes = np.zeros(side * side)
     searches = (pools > 1).nonzero()[0]
-    for place in np.array_split(searches, 1 + int(pools.sum()) // (8 * _BATCH)):
+    for place in np.array_split(searches, 1 + int(pools.sum()) // _SUSPECTS_IN_A_BATCH):
         suspects, histories = pools[place], reaching.take(place)
         while place.size:
             # One test is made whichever suspect is the first positive. So add it where the
@@ -64,13 +74,15 @@ def _splitting_tests(policy: Policy, reaching: Floats, infer_last: bool) -> Floa
             unsettled = suspects > 1
             place = np.concatenate([place, place + x * side])[unsettled]
             suspects, histories = suspects[unsettled], np.tile(histories, 2)[unsettled]
-    # The counts grow down each column, so earlier rounding errors stay small beside later counts.
+    # Adding a count and later taking it off leaves a rounding error, which would swamp any much
+    # smaller count further on. There is none: the counts grow down each column.
     return changes.reshape(side, side).cumsum(axis=0)
 
 
 def mean_by_positives(policy: Policy, infer_last: bool = True) -> Floats:
     """Return the mean number of perfect tests on racks with 0, 1, 2, ... positives."""
     tests = _histories(policy)
+    # The positive that a search finds makes one more person classified, and one more found.
     tests[1:, 1:] += _splitting_tests(policy, tests, infer_last)[:-1, :-1]
     # Each history goes on with a negative or with a positive, as in Pascal's triangle.
     for classified in range(1, len(tests)):

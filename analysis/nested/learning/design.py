@@ -45,7 +45,8 @@ class _Rule(Queue):
         return Branch(x, (*positive, found), END if negative == END else (*negative, found))
 
     def rank(self, state: State) -> tuple[int, ...]:
-        # Taking one count of positives at a time keeps few values alive in a sweep.
+        # `Queue.sweep` holds a state's value until its last use. Taking one count of positives at a
+        # time brings that soon, which saves memory.
         return (-state[2], *super().rank(state))
 
     def posterior_mean(self, classified: int, found: int, suspects: int) -> float:
@@ -79,8 +80,8 @@ class _Rule(Queue):
 class LearningNested(OneQueue):
     """R1 that learns the prevalence as it goes. :func:`learning_nested` builds it.
 
-    Its state is R1's, and the number of positives `found` so far. When `n` people remain, the rest
-    of those who have left the queue were negative.
+    Its next pool depends on three numbers: the `n` people who remain, the suspects among them, and
+    the positives `found` so far. All the others who have left the queue were negative.
     """
 
     _population: int
@@ -97,7 +98,8 @@ class LearningNested(OneQueue):
     @cached_property
     def largest_pool(self) -> int:
         """The most people that ever go into one test."""
-        # Any place with a positive behind it is reached, but only some of those with none.
+        # Once a positive has been found, a hunt can start at any place. Until then, fresh pools are
+        # taken only where a run of negative pools leads.
         pools, classified = self._policy.pools, 0
         largest = int(pools[:, 1:].max(initial=0))
         while classified < self._population:
@@ -276,8 +278,9 @@ def learning_nested(
         which a `max_pool` of 50 ensures.
     prior : mapping, Series or beta_prior
         Up to 10,000 prevalences, each with a weight; the weights need not sum to 1. One prevalence
-        gives R1. The design takes 0 and 1 to be 1e-12 inside the range, so after results that the
-        prior rules out, it believes whichever prevalence they contradict least.
+        gives R1. A prevalence of 0 is taken as 1e-12, and 1 as 1 - 1e-12, so that no result is
+        impossible. With only those two in the prior, the design believes whichever most of the
+        people so far agree with.
     max_pool : int, optional
         The largest pool allowed. The result is the best nested procedure under that cap.
     infer_last : bool

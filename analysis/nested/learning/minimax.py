@@ -18,10 +18,13 @@ negative, so such a procedure always makes the same tests, and its regret there 
 Take any whole number :math:`e`, and let :math:`\lambda` be the prior's weight at 0. Either the
 regret at 0 is at least :math:`e + 1`, or it is at most :math:`e`. In the second case the other
 prevalences must make up the mean, so their mean regret is at least
-:math:`(B - \lambda e)/(1 - \lambda)`. The lesser of these two figures is a lower bound too.
+:math:`(B - \lambda e)/(1 - \lambda)`. So the worst regret is at least that fraction or at
+least :math:`e + 1`, and the lesser of the two is a lower bound too.
 
-Since the regret at 0 moves in whole steps, step 3 treats the weight at 0 apart. It aims for the
-largest whole regret there that is still below the worst regret of the best design so far.
+**The weight at 0.** Since the regret at 0 moves in whole steps, step 3 treats this weight apart.
+Smaller first pools waste more tests at 0, and fewer at higher prevalences. That is a free gain for
+as long as 0 is not the worst case. So the search aims for a regret at 0 that is the largest whole
+number below the worst regret of the best design so far.
 """
 
 from dataclasses import dataclass
@@ -41,8 +44,9 @@ _ROUNDS = 30
 _CLOSE = 0.01
 # A log-weight moves by _STEP for each test of regret above the mean, counting at most _PULL of
 # them. Larger moves overshoot when the bound is high, and the search then swings without settling.
+# _MOMENTUM is the share of each move that is carried on into the next.
 _STEP, _PULL, _MOMENTUM = 0.4, 0.5, 0.8
-# The search does not plan for more positives than have this chance at the bound.
+# The search does not plan for k positives if k or more have less than this chance at the bound.
 _UNLIKELY = 1e-11
 # Designs are compared on a grid this many times finer than the prior's.
 _FINER = 4
@@ -89,9 +93,11 @@ class MinimaxNested(LearningNested):
 
 
 def _grid(population: int, upper_bound: float) -> Floats:
-    """Return prevalences from 0 to the bound, spaced so that data tell neighbours apart alike.
+    """Return prevalences from 0 to the bound, evenly spaced on the scale asin(sqrt(p)).
 
-    On the scale asin(sqrt(p)), an estimate of p has about the same standard error everywhere.
+    On that scale an estimate of p has about the same standard error everywhere, 1 / (2 sqrt(N)).
+    The prior gets three points to a standard error, and at least 32 gaps in all. The grid that is
+    returned is `_FINER` times finer than that.
     """
     angle = asin(sqrt(upper_bound))
     gaps = max(32, ceil(6 * sqrt(population) * angle))
@@ -102,10 +108,13 @@ def _grid(population: int, upper_bound: float) -> Floats:
 
 def _lower_bound(weights: Floats, regrets: Floats) -> float:
     """Return the bound that follows from a prior's weights and the regrets of its own design."""
-    # The margin is far more than is lost to near ties, to moving 0 inwards and to _UNLIKELY.
-    mean, waste = float(weights @ regrets) - 1e-7, np.arange(ceil(regrets.max()) + 1)
-    elsewhere = (mean - weights[0] * waste) / weights[1:].sum()
-    return max(mean, float(np.minimum(waste + 1, elsewhere).max()))
+    # The design is not quite the best for the prior: near ties go to the smaller pool, the prior
+    # takes 0 as 1e-12, and _UNLIKELY cuts the planning short. All that costs far less than this.
+    margin = 1e-7
+    mean = float(weights @ regrets) - margin
+    at_zero = np.arange(ceil(regrets.max()) + 1)  # Each e of the module's docstring.
+    elsewhere = (mean - weights[0] * at_zero) / weights[1:].sum()
+    return max(mean, float(np.minimum(at_zero + 1, elsewhere).max()))
 
 
 def _search(population: int, upper_bound: float, limit: int) -> tuple[PointPrior, float]:
@@ -130,9 +139,11 @@ def _search(population: int, upper_bound: float, limit: int) -> tuple[PointPrior
         if least - lower < _CLOSE:
             break
         pull = regrets - np.average(regrets[1:], weights=weights[1:])
-        pull[0] = round(regrets[0]) - (ceil(least - 1e-9) - 1)
+        aim_at_zero = ceil(least - 1e-9) - 1  # The largest whole number below `least`.
+        pull[0] = round(regrets[0]) - aim_at_zero
         pull = pull.clip(-_PULL, _PULL)
         velocity = _MOMENTUM * velocity + _STEP * pull
+        # Nesterov's momentum: move by what the velocity would be after one more such update.
         logs += _MOMENTUM * velocity + _STEP * pull
     return best, lower
 
@@ -147,9 +158,10 @@ def minimax_nested(
     prior less favourable than the last. It need not be the very best: the least possible worst
     regret lies between its `lower_bound` and its `worst_regret`. Nothing in the search is random.
 
-    `worst_regret` is a maximum over the whole range, 0 included. A bound on the regret's curvature
-    rules out one stretch after another, which proves it to within 0.0001 of a test. The highest
-    stretches left are then narrowed until only rounding remains.
+    `worst_regret` is a maximum over the whole range, 0 included. The regret cannot bend sharply,
+    so its values on a grid limit it in between. The grid is refined wherever the maximum could lie,
+    which proves it to within 0.0001 of a test, and then at the highest peaks until only rounding
+    remains.
 
     Parameters
     ----------

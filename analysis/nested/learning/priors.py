@@ -40,6 +40,7 @@ def _log_likelihoods(population: int, p: Floats) -> Floats:
     """Return ln(p**a q**b), with a row for each prevalence and a column for each a."""
     a = np.arange(population + 1)
     with np.errstate(divide="ignore"):
+        # At p = 0 the logarithm is kept finite, as `decay` keeps that of q finite at p = 1.
         log_p = np.maximum(np.log(p), -decay(1))
     return np.asarray(np.outer(log_p, a) - np.outer(decay(p), population - a))
 
@@ -59,17 +60,18 @@ class Prior(ABC):
     def means(self, population: int) -> Floats:
         """Return the posterior mean of p at ``[people classified, positives among them]``.
 
-        The last row comes from `final_means`, and each earlier row from the one after it. A
-        positive and then a negative are as likely as a negative and then a positive. So p now,
-        times q after a positive, equals q now, times p after a negative, which gives p now.
-        Nothing is subtracted, so no digits are lost.
+        The last row comes from `final_means`, and each earlier row from the one after it. Write p'
+        for the mean of p after one more negative, and q' for the mean of q after one more positive.
+        A positive and then a negative are as likely as the reverse, so p q' = q p'. With p + q = 1,
+        that gives p = p' / (p' + q'). Nothing is subtracted, so no digits are lost.
         """
         table = np.ones((population + 1, population + 1))
         p, q = self.final_means(population)
         table[-1] = p
         for classified in reversed(range(population)):
-            total = p[:-1] + q[1:]
-            p, q = p[:-1] / total, q[1:] / total
+            p_after_negative, q_after_positive = p[:-1], q[1:]
+            total = p_after_negative + q_after_positive
+            p, q = p_after_negative / total, q_after_positive / total
             table[classified, : classified + 1] = p
         return table
 
@@ -132,20 +134,28 @@ class BetaPrior(Prior):
         The stretched prior is the same as a model in two steps. Each person is first "at risk"
         with chance `upper_bound`. Those at risk are then positive with a chance drawn once from
         Beta(a, b). If we knew the number j of negatives who had been at risk, the posterior would
-        be a beta again. So we average over j.
+        be Beta(a + positives, b + j). So we average over j. With B for the beta function, the
+        chance of j is proportional to
+
+            comb(negatives, j) * (bound / (1 - bound))**j * B(a + positives, b + j).
         """
+        # The tables have a row for each number of positives, and a column for each j.
         bound, j = self.upper_bound, np.arange(population + 1.0)
-        a, negatives = self.a + j[:, None], population - j[:, None]
-        b = self.b + j
+        positives = np.arange(population + 1.0)[:, None]
+        negatives = population - positives
+        a, b = self.a + positives, self.b + j
         if bound == 1:
-            chances = (j == negatives).astype(np.float64)
+            chances = (j == negatives).astype(np.float64)  # Everyone is at risk.
         else:
+            # The chance of j + 1 over that of j, with one factor for each of the three above.
             ratios = (negatives - j).clip(0) / (j + 1) * (bound / (1 - bound)) * b / (a + b)
             logs = np.zeros_like(ratios)
             with np.errstate(divide="ignore"):
                 logs[:, 1:] = np.log(ratios[:, :-1]).cumsum(axis=1)
             chances = _normalised(logs)
-        p, q = ((chances * part / (a + b)).sum(axis=1) for part in (a, b))
+        # The means of p and q for a person who is at risk.
+        p = (chances * a / (a + b)).sum(axis=1)
+        q = (chances * b / (a + b)).sum(axis=1)
         return bound * p, 1 - bound + bound * q
 
 

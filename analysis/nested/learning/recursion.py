@@ -2,7 +2,13 @@ r"""The best nested procedure for a prior, by the plain recursion, written to be
 
 Given :math:`p`, people are independent, so R1's queue is still all that matters, together with what
 has been learnt: :math:`a` positives and :math:`b = N - n - a` negatives. Let :math:`w(a, b)` be the
-prior mean of :math:`p^a q^b`, and weight each cost by the chance of its state:
+prior mean of :math:`p^a q^b`, which is the chance of any one sequence of such statuses.
+
+:math:`H(n, a)` is the least expected number of tests still to come when :math:`n` people wait and
+none is a suspect, times the chance :math:`w(a, b)` of the sequence so far. :math:`G(m, n, a)` is
+the same when the first :math:`m` are suspects. Its weight is :math:`w(a, b) - w(a, b + m)`: the
+chance of that sequence and then a positive among the next :math:`m`. With these weights, the next
+test counts as its own chance, and the costs after its two results simply add:
 
 .. math::
 

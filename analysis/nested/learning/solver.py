@@ -4,17 +4,17 @@ r"""The best nested policy for a prior, in at most about :math:`N^3/6` steps.
 Three facts shorten it. Each is explained for a known prevalence in `analysis.nested.solver`, which
 is best read first.
 
-What has been learnt so far comes down to two numbers: how many people are classified, and how many
-of them were positive. Call that pair a *place*. A *state* is a place with a number of suspects.
+A *place* is how many people are classified, and how many of them were positive. This folder's
+`__init__` explains the tables of places: ``means``, ``widths`` and ``before``.
 
-**One search at a time.** A search for the next positive starts at the outset and after each
-positive. The places at which searches start depend on who is positive, and not on the policy. So
-the best policy makes each search as short as it can. At a given place, let
+**One hunt at a time.** A hunt for the next positive starts at the outset and after each positive.
+The places at which hunts start depend on who is positive, and not on the policy. So the best policy
+makes each hunt as short as it can. At a given place, let
 
 - :math:`c(x)` be the chance that the next :math:`x` people are all negative;
 - :math:`F(m)` be the chance that the next :math:`m` include a positive, times the expected tests to
   find the first one once that is known;
-- :math:`W` be the expected tests of a whole search.
+- :math:`W` be the expected tests of a whole hunt.
 
 Write :math:`W'` and :math:`F'` for the same at the place that is reached if the next :math:`x`
 people are negative. Then
@@ -28,11 +28,13 @@ All these chances are taken given that the place has been reached. The chance of
 can be too small for a float, is never needed.
 
 **Few splits need be tried.** The best place to split :math:`m` suspects lies between the best
-places for the first :math:`m - 1` of them and for the last :math:`m - 1`. That leaves about two.
+places for the first :math:`m - 1` of them and for the last :math:`m - 1`. If those two lists are
+split after the same number of people, that leaves two candidates. They usually are, since
+one more negative changes the chances little.
 
 **No pool is very large.** Each negative lowers the estimate of the prevalence. So each person is
-less likely than the one ahead to be the first positive, which is all that R1's argument needs.
-Hence :math:`c(x) \ge 1/3`, unless :math:`x = 1`.
+less likely than the one ahead to be the first positive. That is the only fact about the chances
+that R1's argument uses. Hence :math:`c(x) \ge 1/3`, unless :math:`x = 1`.
 """
 
 from dataclasses import dataclass
@@ -49,12 +51,14 @@ from analysis.nested.learning.priors import Prior
 
 Indices = NDArray[np.intp]
 
-#: The number of racks of this many people still fits in a float.
+#: `costs` counts the 2**N ways for people to be positive or negative, which must fit in a float.
 MAX_PEOPLE = 1_000
 #: A state takes 18 bytes while it is solved. 500 people never have this many.
 MAX_STATES = 25_000_000
 # Costs this close, as a ratio, are a tie; without it rounding would choose between equal pools.
 _TIE = 1 + 1e-12
+# Any rate above ln 3 is enough, alone, to end a pool. A small one keeps a running sum precise.
+_STOPS_A_POOL = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,14 +84,20 @@ class Policy:
 def _widths(means: Floats, limit: int) -> Indices:
     """Return the largest pool worth trying at each place, and 0 where there is no such place."""
     side = len(means)
-    # A pool is worth trying while its people's rates, -ln(1 - mean), add up to at most ln 3.
-    # Along each row of `rates`, one more person is negative. A rate of 2 is above ln 3, so the last
-    # entry of a row stops every pool, and one running sum can serve all the rows.
-    rates = np.minimum(decay(means.T), 2)
-    rates[:, -1] = 2
-    through = rates.cumsum()
-    reach = through.searchsorted(through - rates.ravel() + log(3.001)) - np.arange(through.size)
-    widths = np.tril(reach.reshape(side, side).T.clip(1, min(limit, side)))
+    # A pool is worth trying while c(x) >= 1/3, that is, while its people's rates, -ln(1 - mean),
+    # add up to at most ln 3. The extra 0.001 allows for rounding in the sums.
+    allowance = log(3.001)
+    # rates[found, classified], so each step along a row is one more negative.
+    rates = np.minimum(decay(means.T), _STOPS_A_POOL)
+    # The rows are laid end to end, so that one running sum serves them all. No pool may run on from
+    # the end of one row into the next.
+    rates[:, -1] = _STOPS_A_POOL
+    sum_through = rates.cumsum()
+    sum_before = sum_through - rates.ravel()
+    # For a pool that starts at each entry, the first entry that would take it over the allowance.
+    stops = sum_through.searchsorted(sum_before + allowance)
+    sizes = (stops - np.arange(stops.size)).reshape(side, side).T
+    widths = np.tril(sizes.clip(1, min(limit, side)))
     widths[-1] = 0
     return np.ascontiguousarray(widths)
 
@@ -151,18 +161,19 @@ def _searches(
 def _first_pools(cost: Floats, clean: Floats, widths: Indices, before: Indices) -> Indices:
     """Return the best pool with no suspects, working back from the end of the queue."""
     side = len(widths)
-    pools, search = np.zeros_like(widths), np.zeros(widths.shape)
+    pools, hunt = np.zeros_like(widths), np.zeros(widths.shape)
     for classified in reversed(range(side - 1)):
         row = np.s_[classified, : classified + 1]
         width, base = widths[row], before[row]
         first, stop = base[0] + 1, base[-1] + width[-1] + 1
         # Each entry is one candidate: a number of positives so far, and a pool of x.
         x = np.arange(first, stop) - base.repeat(width)
-        # The place that follows if the pool is negative, as an index into the flattened table.
-        onward = x * side + np.arange(classified * side, classified * (side + 1) + 1).repeat(width)
-        totals = 1 + cost[first:stop] + clean[first:stop] * search.take(onward)
+        # Its place in the flattened table, and the place that follows if the pool is negative.
+        place = (classified * side + np.arange(classified + 1)).repeat(width)
+        onward = place + x * side
+        totals = 1 + cost[first:stop] + clean[first:stop] * hunt.take(onward)
         starts = base - base[0]
-        search[row] = least = np.minimum.reduceat(totals, starts)
+        hunt[row] = least = np.minimum.reduceat(totals, starts)
         # Rule out all but the cheapest, and take the smallest pool of those.
         x[totals > (least * _TIE).repeat(width)] = side
         pools[row] = np.minimum.reduceat(x, starts)
@@ -175,7 +186,9 @@ def _without_learning(population: int, p: float, limit: int) -> Policy:
     steps = np.full(population + 1, known.steady, dtype=np.intp)
     steps[: known.binomial.size] = known.binomial
     pools = np.tril(np.tile(steps[::-1, None], population + 1))
-    return Policy(pools, pools, np.zeros_like(pools), np.array(known.defective, dtype=np.int16))
+    # R1's splits are the same at every place, so all places share one row, which starts at 0.
+    splits = np.array(known.defective, dtype=np.int16)
+    return Policy(pools, widths=pools, before=np.zeros_like(pools), splits=splits)
 
 
 def solve(population: int, prior: Prior, limit: int, most_found: int = MAX_PEOPLE) -> Policy:
