@@ -1,13 +1,15 @@
 """What a chapter needs besides the mathematics: ``from analysis import book``.
 
-It checks a chapter's parameters, puts tables, figures and sentences on the page, and compares
-results with the paper. It needs NumPy, pandas and matplotlib, and nothing else. A notebook saved
-from the book keeps working, so every name here is a promise.
+It checks a chapter's parameters, puts tables, figures and sentences on the page, compares
+results with the paper, and takes tables away again. It needs NumPy, pandas and matplotlib, and
+nothing else. A notebook saved from the book keeps working, so every name here is a promise.
 """
 
 from analysis.display.diagrams import code_tree, design_tree, partitions, screening, screenings
+from analysis.display.manuscript import latex
 from analysis.display.notebook_output import against_paper, say, show, table
 from analysis.display.plots import bars, curves, distributions, regions, scatter
+from analysis.display.read_back import tables
 from analysis.display.words import counted, label, listed, numbered, people, percent
 from analysis.files.results import read_results
 from analysis.fixed_size.all_partitions import best_of_all_partitions
@@ -33,6 +35,7 @@ __all__ = [
     "distributions",
     "in_paper",
     "label",
+    "latex",
     "listed",
     "minimax_from",
     "nested_in_parts",
@@ -50,4 +53,5 @@ __all__ = [
     "show",
     "square_root_rule",
     "table",
+    "tables",
 ]

@@ -5,13 +5,22 @@ import sys
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
+import pandas as pd
 import pytest
 
+from analysis import __version__
 from analysis.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 #: The width that a figure gets on a phone 360 pixels wide.
 PHONE = 345
+VERSIONS = {
+    "package": __version__,
+    "python": sys.version.split()[0],
+    "numpy": np.__version__,
+    "pandas": pd.__version__,
+}
 
 # The tests start hundreds of processes, side by side. None need compile the package again, or
 # keep spare threads spinning.

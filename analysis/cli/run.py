@@ -75,7 +75,7 @@ def _run_file(
     if all(line.error for line in lines):
         cases.require_all(lines)
     from analysis.files.export import as_typed
-    from analysis.notebooks.run import SUMMARY, run_rows
+    from analysis.notebooks.run import SUMMARY, run_rows, version_fields
 
     lines = [
         replace(line, caution=f"{line.caution} {NO_POSITIVES}".strip())
@@ -87,7 +87,7 @@ def _run_file(
     outputs.refuse_to_overwrite(folder, SUMMARY, [])
     shared.tell([*notices, *(line.error for line in lines if line.error)])
     rows = run_rows(chapter, lines, folder)
-    shown = as_typed(rows).drop(columns=["page", "error", "caution"])
+    shown = as_typed(rows).drop(columns=["page", "error", "caution", *version_fields()])
     formats = {name: "g" if name in chapters.CHAPTERS[chapter] else ",.2f" for name in shown}
     shared.print_frame(shown, "table", formats)
     print(f"\n{folder / SUMMARY}")

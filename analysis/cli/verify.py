@@ -8,6 +8,9 @@ from analysis.cli import shared
 def register(parser: argparse.ArgumentParser) -> None:
     """Add the options."""
     shared.add_format(parser)
+    parser.add_argument(
+        "--differences", action="store_true", help="leave out the values that match the paper"
+    )
 
 
 def execute(options: argparse.Namespace) -> int:
@@ -15,7 +18,8 @@ def execute(options: argparse.Namespace) -> int:
     from analysis.paper.verdicts import all_entries, entries_frame, tally
 
     entries = all_entries()
-    frame = entries_frame(entries)
+    shown = [entry for entry in entries if entry.verdict != "match" or not options.differences]
+    frame = entries_frame(shown)
     counts = tally(entries)
     if options.format == "table":
         shared.print_frame(frame.drop(columns="reason"), "table", ".6f")

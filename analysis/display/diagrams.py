@@ -10,7 +10,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
 from analysis import Design, Step, decision_tree, replay
-from analysis.display.style import GREY, INK, NEGATIVE, PALE, POSITIVE, WIDTH, canvas, styled
+from analysis.display.canvas import blank, canvas, styled
+from analysis.display.style import GREY, INK, NEGATIVE, PALE, POSITIVE
 from analysis.display.words import counted, label, numbered
 from analysis.evaluate.trees import Fork, Leaf
 from analysis.model.checks import refuse
@@ -161,7 +162,7 @@ def screenings(designs: Mapping[str, Design], statuses: Sequence[bool]) -> Figur
     lengths = [len(steps) for steps in runs.values()]
     longest_of_row = [max(lengths[first : first + 2]) for first in range(0, len(runs), 2)]
     heights = [0.19 * (longest + 1.5) for longest in longest_of_row]
-    figure = Figure(figsize=(WIDTH, 0.8 + sum(heights) + 0.4 * len(heights)), layout="constrained")
+    figure = blank(0.8 + sum(heights) + 0.4 * len(heights))
     grid = figure.add_gridspec(len(heights), 2, height_ratios=heights)
     for place, (name, steps) in enumerate(runs.items()):
         row, column = divmod(place, 2)

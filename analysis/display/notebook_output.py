@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from analysis.display import plots
+from analysis.display import plots, records
 from analysis.display import verdicts as shown
 from analysis.display.cards.bench_cards import Card
 from analysis.display.exhibit import Exhibit, Formats
@@ -27,7 +27,9 @@ def _publish(forms: dict[str, str], metadata: dict[str, Any] | None = None) -> N
     """Send an output to the notebook; a plain script prints its text form."""
     ipython = sys.modules.get("IPython")
     if ipython and ipython.get_ipython():
-        import_module("IPython.display").display(forms, metadata=metadata or {}, raw=True)
+        # Only an output can record them, since a kernel cannot reach its notebook's metadata.
+        metadata = (metadata or {}) | {"versions": records.versions()}
+        import_module("IPython.display").display(forms, metadata=metadata, raw=True)
     else:
         print(forms["text/plain"])
 
@@ -75,10 +77,10 @@ def table(
     caption : str
         Plain text.
     name : str
-        Letters, digits and underscores. ``grouptest run`` names the table's CSV file after it.
+        Letters, digits and underscores. ``grouptest run`` names the table's files after it.
     formats : str or mapping
-        For floats: one format, such as ``",.2f"``, or one for each column, group of columns or
-        named index. ``"%"`` writes a share with as many decimals as it needs.
+        For floats: one format, such as ``",.2f"``, or one for each column, group of columns, named
+        row or named index. ``"%"`` writes a share with as many decimals as it needs.
     folded : bool
         Whether the page shows only the caption until it is opened.
     """

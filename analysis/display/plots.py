@@ -12,7 +12,8 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
-from analysis.display.style import GREY, INK, PALE, POSITIVE, WIDTH, canvas, look, styled
+from analysis.display.canvas import blank, canvas, styled
+from analysis.display.style import GREY, INK, PALE, POSITIVE, look
 from analysis.display.words import FULL_NAMES, label, percent
 
 
@@ -116,7 +117,7 @@ def distributions(
     exact: Mapping[str, ArrayLike], samples: Mapping[str, ArrayLike], xlabel: str
 ) -> Figure:
     """Draw each exact distribution as bars, one above another, with simulated shares as dots."""
-    figure = Figure(figsize=(WIDTH, 1.0 + 1.05 * len(exact)), layout="constrained")
+    figure = blank(1.0 + 1.05 * len(exact))
     panels = figure.subplots(len(exact), sharex=True, squeeze=False)[:, 0]
     for axes, (name, chances) in zip(panels, exact.items(), strict=True):
         mass = np.asarray(chances)

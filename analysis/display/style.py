@@ -2,19 +2,10 @@
 
 The colours are Okabe and Ito's, which stay apart under colour blindness, and three of Paul Tol's.
 Figures are drawn for a light page; the book's style sheet inverts their lightness for the dark
-theme.
+theme. The planner page takes its colours from here, so this module must not load matplotlib.
 """
 
-from collections.abc import Callable
-from functools import wraps
-from typing import TYPE_CHECKING, Any, NamedTuple, ParamSpec
-
-if TYPE_CHECKING:
-    # The planner page takes its colours from here, and does not load matplotlib.
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-Arguments = ParamSpec("Arguments")
+from typing import Any, NamedTuple
 
 INK, GREY, PALE = "#222222", "#6b6b6b", "#dcdcdc"
 POSITIVE, NEGATIVE = "#D55E00", "#56B4E9"
@@ -56,25 +47,6 @@ _SPARE = [
     Look(GREY, (0, (1, 1.5)), "D"),
 ]
 
-_SETTINGS: Any = {
-    "font.size": 10.5,
-    "font.family": "DejaVu Sans",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.edgecolor": GREY,
-    "axes.titlesize": 10.5,
-    "axes.titlelocation": "left",
-    "grid.color": "#ebebeb",
-    "legend.frameon": False,
-    "legend.fontsize": 10,
-    "legend.handlelength": 2.4,
-    "legend.columnspacing": 1.1,
-    "lines.linewidth": 2,
-    "figure.facecolor": "white",
-}
-
 
 def look(name: str, position: int) -> Look:
     """Return the look of a series. What follows a comma in its name makes it a paler variant."""
@@ -82,27 +54,3 @@ def look(name: str, position: int) -> Look:
     if base not in LOOKS:
         return _SPARE[position % len(_SPARE)]
     return LOOKS[base]._replace(colour=LOOKS[base].colour + "73") if comma else LOOKS[base]
-
-
-def styled(draw: Callable[Arguments, "Figure"]) -> Callable[Arguments, "Figure"]:
-    """Draw with the book's settings, and leave the caller's own settings alone."""
-
-    @wraps(draw)
-    def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> "Figure":
-        import matplotlib
-
-        with matplotlib.rc_context(_SETTINGS):
-            figure = draw(*args, **kwargs)
-            # Ticks are made at the first draw, and must get the same settings.
-            figure.draw_without_rendering()
-            return figure
-
-    return wrapper
-
-
-def canvas(height: float = 3.5) -> "tuple[Figure, Axes]":
-    """Return a figure as wide as the text, with one pair of axes."""
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(WIDTH, height), layout="constrained")
-    return figure, figure.add_subplot()

@@ -6,13 +6,6 @@ from collections.abc import Iterable, Sequence
 from analysis.fixed_size import costs
 
 FULL_NAMES = costs.FULL_NAMES | {"R1": "optimal nested"}
-_LATEX = {
-    **{char: f"\\{char}" for char in "&%$#_{}"},
-    **{char: f"{{{char}}}" for char in "[]*"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-}
 
 
 def label(name: str) -> str:
@@ -86,8 +79,3 @@ def numbered(pool: Sequence[int]) -> str:
 def printable(text: str) -> str:
     """Put a user's text on one line, with nothing in it that a terminal would obey."""
     return "".join(char if char.isprintable() else "?" for char in " ".join(text.split()))
-
-
-def latex_text(text: str) -> str:
-    """Escape text for LaTeX."""
-    return "".join(_LATEX.get(char, char) for char in text)

@@ -21,6 +21,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from tqdm import tqdm
 
+from analysis.display.records import forget_machine
 from analysis.files.outputs import write_whole
 from analysis.notebooks.sources import ROOT, Failure
 
@@ -184,7 +185,8 @@ def _executed(path: Path) -> str:
             client.execute()
     except CellExecutionError as error:
         raise Failure(f"{path.name} failed with {error.ename}: {error.evalue}") from error
-    # An editor's kernel name, or this machine's Python version, must not reach the stored file.
+    # An editor's kernel name, or this machine's versions, must not reach the stored file.
+    forget_machine(notebook)
     notebook.metadata.kernelspec = {
         "name": KERNEL,
         "display_name": "Python 3",

@@ -3,18 +3,19 @@
 import hashlib
 import json
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import as_completed
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import nbformat
-import numpy as np
 import papermill
 from tqdm import tqdm
 
-from analysis import __version__
+from analysis.display import manuscript
+from analysis.display.exhibit import Exhibit
+from analysis.display.records import attached, versions
 from analysis.files import cases, outputs
 from analysis.files.export import as_typed, write_csv
 from analysis.model.assay import Assay
@@ -32,7 +33,7 @@ LESSON = "lesson"
 @cache
 def _edition(chapter: str) -> str:
     """Identify the code that makes a result. An edited checkout counts as another version."""
-    digest = hashlib.sha256(f"{__version__} {np.__version__}".encode())
+    digest = hashlib.sha256(json.dumps(versions()).encode())
     for path in [
         *sorted(PACKAGE.rglob("*.py")),
         *sorted(PACKAGE.glob("paper/*.csv")),
@@ -53,13 +54,6 @@ def _identity(chapter: str, parameters: Mapping[str, object]) -> str:
 def folder_name(chapter: str, parameters: Mapping[str, object], name: str = "") -> str:
     """Return a name that only the same chapter, parameters, file of results and code can have."""
     return f"{outputs.safe_name(name) or chapter}-{_identity(chapter, parameters)}"
-
-
-def _attached(notebook: Any, key: str) -> Iterator[Any]:
-    """Yield what the chapter's outputs carry in their metadata under `key`."""
-    for cell in notebook.cells:
-        for output in cell.get("outputs", ()):
-            yield from output.get("metadata", {}).get(key, ())
 
 
 def _move_hidden_warnings(chapter: str, notebook: Any) -> None:
@@ -98,6 +92,7 @@ def _run(chapter: str, parameters: Mapping[str, Any], folder: Path) -> Path:
     _require_unchanged(chapter, parameters, identity)
     _move_hidden_warnings(chapter, executed)
     executed.metadata.papermill.input_path = f"{chapter}.ipynb"
+    executed.metadata.versions = versions()
     notebook, title = plain_notebook(executed), chapters.describe(chapter).title
     if parameters.get("label"):
         title += f": {parameters['label']}"
@@ -106,9 +101,12 @@ def _run(chapter: str, parameters: Mapping[str, Any], folder: Path) -> Path:
         outputs.write_whole(
             built / page, standalone_page(notebook, title, parameters, not is_report)
         )
-        for table in _attached(notebook, "tables"):
-            frame = as_typed(table["rows"], table["columns"])
-            write_csv(built / f"{chapter}_{table['name']}.csv", frame)
+        for table in attached(notebook, "tables"):
+            name = f"{chapter}_{table['name']}"
+            write_csv(built / f"{name}.csv", as_typed(table["rows"], table["columns"]))
+            outputs.write_whole(
+                built / f"{name}.tex", manuscript.source(Exhibit.from_stored(table))
+            )
     return folder / page
 
 
@@ -120,7 +118,7 @@ def run_once(chapter: str, parameters: Mapping[str, Any], folder: Path) -> Path:
 
 def _headline(notebook: Path) -> dict[str, object]:
     try:
-        return dict(_attached(nbformat.read(notebook, as_version=4), "results"))  # type: ignore[no-untyped-call]
+        return dict(attached(nbformat.read(notebook, as_version=4), "results"))  # type: ignore[no-untyped-call]
     except (ValueError, OSError):
         return {}
 
@@ -156,6 +154,11 @@ def _run_missing(
     return status
 
 
+def version_fields() -> dict[str, str]:
+    """Return the columns of the summary that say what computed it."""
+    return {f"{name}_version": version for name, version in versions().items()}
+
+
 def run_rows(chapter: str, lines: Sequence[cases.Line], folder: Path) -> list[dict[str, object]]:
     """Run a chapter for each line, each in a folder of its own, and write and return a summary."""
     outputs.refuse_to_overwrite(folder, SUMMARY, [])
@@ -175,6 +178,8 @@ def run_rows(chapter: str, lines: Sequence[cases.Line], folder: Path) -> list[di
     ]
     results = {place: _headline(place / f"{chapter}.ipynb") for place in status}
     figures = list(dict.fromkeys(name for result in results.values() for name in result))
+    # A folder's name depends on the versions, so these are also those of a row that was reused.
+    made_with = version_fields()
     rows = []
     for line in lines:
         place = places.get(line.number)
@@ -185,7 +190,7 @@ def run_rows(chapter: str, lines: Sequence[cases.Line], folder: Path) -> list[di
         own |= {name: results[place].get(name) if place else None for name in figures}
         page = f"{place.name}/{chapter}.html" if place and not error else ""
         own |= {"row": line.number, "status": state, "page": page}
-        own |= {"error": error, "caution": line.caution}
+        own |= {"error": error, "caution": line.caution} | made_with
         rows.append(cases.beside(own, line.others))
     with outputs.publishing(folder, SUMMARY) as built:
         write_csv(built / SUMMARY, as_typed(rows))

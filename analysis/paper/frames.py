@@ -134,7 +134,10 @@ def table_3(
             rows[name] = analysis.optimal_nested(population, guess).expected_tests(p)
         rows |= {f"k** for {name}": size for name, size in sizes.items()}
         parts.append(pd.DataFrame(rows, index=p))
-    return pd.concat(parts, keys=bounds, names=["U", "true p"]).T
+    frame = pd.concat(parts, keys=bounds, names=["U", "true p"]).T
+    # The sizes share their columns with costs, and so are floats. `book.latex` reads this.
+    frame.attrs["formats"] = [(f"k** for {name}", ",.12g") for name in FIXED_SIZE]
+    return frame
 
 
 def policy_table(population: int = 13, prevalence: float = 0.05) -> pd.DataFrame:

@@ -159,7 +159,9 @@ def ledger() -> pd.DataFrame:
     {'match': 308, 'erratum': 15, 'truncated': 6, 'tie': 1}
     """
     frame = entries_frame(all_entries())
-    return frame.assign(**{name: [float(text or "nan") for text in frame[name]] for name in "Up"})
+    frame = frame.assign(**{name: [float(text or "nan") for text in frame[name]] for name in "Up"})
+    frame.attrs["formats"] = [("U", "g"), ("p", "g"), ("computed", ".6f")]  # For `book.latex`.
+    return frame
 
 
 def tally(entries: Sequence[Entry]) -> dict[str, int]:

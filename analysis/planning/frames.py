@@ -23,6 +23,14 @@ _TYPES |= dict.fromkeys(
     ),
     "float64",
 )
+# The digits that `book.latex` gives: those of `plan`'s table, and all of what the user gave.
+_FORMATS = {
+    **dict.fromkeys(("expected_tests", "above_bound"), ",.2f"),
+    **dict.fromkeys(("saving", "found", "ppv"), ".1%"),
+    **dict.fromkeys(("prevalence", "upper_bound", "sensitivity", "specificity"), "%"),
+    "min_sensitivity": "%",
+    "expected_rounds": ",.1f",
+}
 
 
 def records(case: Case, options: Sequence[Option]) -> list[dict[str, object]]:
@@ -55,7 +63,9 @@ def records(case: Case, options: Sequence[Option]) -> list[dict[str, object]]:
 
 def options_frame(case: Case, options: Sequence[Option]) -> pd.DataFrame:
     """Return a row for each option."""
-    return pd.DataFrame(records(case, options)).astype(_TYPES)
+    frame = pd.DataFrame(records(case, options)).astype(_TYPES)
+    frame.attrs["formats"] = list(_FORMATS.items())
+    return frame
 
 
 def _refusing_unknown_options(

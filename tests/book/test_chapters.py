@@ -189,21 +189,24 @@ def test_the_api_reference_lists_the_public_names():
     assert sorted(listed) == sorted(names)
 
 
-def test_no_stored_output_holds_a_path():
+def test_no_stored_output_holds_a_path_or_a_version():
     for path in BOOK.rglob("*.ipynb"):
         text = path.read_text(encoding="utf-8")
         assert str(ROOT) + "/" not in text
         assert "site-packages" not in text
+        assert '"versions"' not in text
 
 
 def test_the_book_module_holds_only_what_a_page_uses():
     code = "\n".join(cell.source for name in NOTEBOOKS for cell in code_of(notebook(name)))
-    assert [name for name in book.__all__ if f"book.{name}(" not in code] == []
+    code += (BOOK / "running.md").read_text(encoding="utf-8")
+    # `Placed` is there as the type that `in_paper` returns.
+    assert [name for name in book.__all__ if f"book.{name}(" not in code] == ["Placed"]
 
 
 def test_the_example_on_the_page_about_running_the_book(capsys):
     text = (BOOK / "running.md").read_text(encoding="utf-8")
-    (code,) = re.findall(r"```python\n(.*?)```", text, re.S)
+    code = re.findall(r"```python\n(.*?)```", text, re.S)[0]
     exec(code, {})
     assert f"print `{capsys.readouterr().out.strip()}`" in text
 

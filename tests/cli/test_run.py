@@ -2,10 +2,12 @@ import csv
 import json
 
 import nbformat
+import pandas as pd
 import pytest
 
+from analysis import book, table_1
 from analysis.notebooks import chapters, run
-from tests.conftest import python
+from tests.conftest import VERSIONS, python
 
 HOSTILE = '=1 <script>alert("x")</script> $x$ ../{a} `b`'
 
@@ -63,7 +65,16 @@ def test_one_run_with_a_foreign_kernel_registered(tmp_path, grouptest, refused, 
     assert not any(
         markup in html.split("<script>")[0] for markup in (":::", "{cite", ".ipynb", "http")
     )
-    nbformat.validate(nbformat.read(out / "infinite.ipynb", 4))
+    notebook = nbformat.read(out / "infinite.ipynb", 4)
+    nbformat.validate(notebook)
+    assert notebook.metadata.versions == VERSIONS
+    tables = book.tables(out / "infinite.ipynb")
+    pd.testing.assert_frame_equal(tables["table_1"], table_1([0.02, 0.05]), rtol=1e-14, atol=0)
+    for suffix in ("csv", "tex"):
+        assert {path.stem for path in out.glob(f"*.{suffix}")} == {f"infinite_{n}" for n in tables}
+    assert "0.05 & 5 & 42.622 & 5 & 41.807 & 7 & 35.977" in (
+        out / "infinite_table_1.tex"
+    ).read_text(encoding="utf-8")
 
     (out / "infinite.ipynb").write_text("my edits", encoding="utf-8")
     assert "was edited" in refused(*arguments)
@@ -120,6 +131,8 @@ def test_a_batch_survives_failures_and_finishes_only_what_is_missing(
         first, bad, last = batch("1%")
     assert (first["status"], first["code"], first["label"]) == ("done", "007", "'" + HOSTILE)
     assert round(float(first["tests R1"]), 3) == 3.878
+    versions = [(f"{name}_version", version) for name, version in VERSIONS.items()]
+    assert list(first.items())[-5:] == [("caution", ""), *versions]
     assert "row 3, column 'prevalence'" in bad["error"]
     assert (last["status"], last["error"], last["page"]) == ("failed", "the kernel died", "")
     html = (out / first["page"]).read_text(encoding="utf-8")

@@ -47,7 +47,7 @@ def test_table_2_is_whole_and_marks_each_difference():
         *((p, column, "†") for p in ("0.27", "0.3") for column in ("D: groups", "D: tests")),
     }
     assert table.html().count("<mark>") == table.latex().count("\\textbf") == 7
-    assert "\\multicolumn{2}{c}{D′}" in table.latex()
+    assert "\\multicolumn{2}{c}{D$'$}" in table.latex()
 
 
 def test_table_3_shows_sizes_as_whole_numbers():

@@ -141,6 +141,18 @@ def test_verify_in_each_format(grouptest):
     assert len(rows) == 330
 
 
+def test_verify_lists_only_the_differences(grouptest):
+    table = grouptest("verify", "--differences")
+    rows, _, summary = table.out.split("\n\n")
+    assert (table.status, len(rows.splitlines())) == (0, 2 + 22)
+    assert summary == "330 values: 308 match, 6 truncated, 1 tie, 15 erratum, 0 mismatch\n"
+    rows = json.loads(grouptest("verify", "--differences", "--format", "json").out)
+    assert len(rows) == 22
+    assert {row["verdict"] for row in rows} == {"truncated", "tie", "erratum"}
+
+
 def test_verify_fails_on_a_value_that_is_not_recomputed(grouptest, monkeypatch):
     monkeypatch.setattr(verdicts, "constants", dict)
     assert grouptest("verify").status == 1
+    result = grouptest("verify", "--differences")
+    assert (result.status, "was not recomputed" in result.out) == (1, True)

@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 from analysis import Blocks, Hierarchy, Nested, Partition, Screening, SquareArray
 from analysis.display.cards import card_steps, card_tables
 from analysis.display.exhibit import Exhibit
+from analysis.display.tabular import latex_text
 from analysis.display.words import (
     FULL_NAMES,
     counted,
     label,
-    latex_text,
     numbered,
     prevalence_or_bound,
 )
@@ -80,7 +80,7 @@ class Card:
 
     def _latex(self) -> str:
         cells = len(_RECORD) * _RECORD_COLUMNS
-        head = " & ".join(_RECORD * _RECORD_COLUMNS)
+        head = " & ".join(map(latex_text, _RECORD * _RECORD_COLUMNS))
         lines = rf"\rule{{0pt}}{{3ex}}{' &' * (cells - 1)} \\ \hline " * _RECORD_LINES
         pieces = "".join(
             rf"\begin{{minipage}}[t]{{0.24\linewidth}}\vspace{{0pt}}{piece.latex()}"
