@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from analysis import _released
 from analysis.bounds.coding import entropy_bound, huffman_bound, huffman_code
 from analysis.bounds.unrestricted import Unrestricted, unrestricted_design, unrestricted_optimum
+from analysis.custom.design import custom_design
 from analysis.evaluate.accuracy import (
     OperatingCharacteristics,
     operating_characteristics,
@@ -41,7 +42,7 @@ from analysis.fixed_size.sizing_with_errors import partition_with_errors
 from analysis.fixed_size.unequal_risks import optimal_risk_partition
 from analysis.model.design import Design
 from analysis.model.households import Households
-from analysis.model.side_by_side import Blocks
+from analysis.model.side_by_side import Blocks, side_by_side
 from analysis.model.viral_loads import ViralLoads
 from analysis.nested.by_risk.design import RiskNested, optimal_risk_nested
 from analysis.nested.learning.design import LearningNested, learning_nested
@@ -95,6 +96,7 @@ __all__ = [
     "compare",
     "count_distribution",
     "count_nested_procedures",
+    "custom_design",
     "decision_tree",
     "entropy_bound",
     "estimate_prevalence",
@@ -126,6 +128,7 @@ __all__ = [
     "regret",
     "replay",
     "round_distribution",
+    "side_by_side",
     "simulate",
     "table_1",
     "table_2",

@@ -28,6 +28,10 @@ def _risks(people):
     return np.linspace(0.001, 0.1, people)
 
 
+def _dorfman(people, test):
+    return [person for person in people if test([person])] if test(people) else []
+
+
 CALLS = {
     "R1": lambda: _cost(a.optimal_nested(96, 0.02), 0.02),
     "R1, 10**12": lambda: _cost(a.optimal_nested(HUGE, 1e-4), 2e-4),
@@ -61,6 +65,8 @@ CALLS = {
     ],
     "bounds": lambda: [a.entropy_bound(HUGE, 0.01), a.huffman_bound(200, 0.1)],
     "best of all": lambda: a.unrestricted_optimum(5, 0.1),
+    "a rule": lambda: _accuracy(a.side_by_side([a.custom_design(_dorfman, 12)] * 10**5), 0.01),
+    "a large rule": lambda: a.simulate(a.custom_design(_dorfman, 10_000), 1e-4, 5).tests,
     "nested procedures": lambda: float(a.count_nested_procedures(7)),
     "simulation": lambda: a.simulate(a.Partition("D", {6: 9000}), 0.01, 3).tests,
     "viral loads": lambda: (

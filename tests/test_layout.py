@@ -10,7 +10,7 @@ from tests.conftest import ROOT, python
 PACKAGE = ROOT / "analysis"
 #: From the bottom up. Each may import only itself and those before it.
 LAYERS = [
-    *("model", "fixed_size", "bounds", "nested", "staged", "evaluate"),
+    *("model", "fixed_size", "bounds", "nested", "staged", "evaluate", "custom"),
     *("files", "planning", "bench", "paper", "display", "notebooks", "book", "publish"),
     *("classroom", "cli"),
 ]

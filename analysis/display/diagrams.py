@@ -1,6 +1,6 @@
 """Diagrams drawn from a design itself: its decision tree, and one screening test by test."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -98,7 +98,7 @@ def code_tree(words: Sequence[str], weights: Sequence[float], names: Sequence[st
 
 def _draw_steps(axes: Axes, steps: Sequence[Step], statuses: Sequence[bool], dot: float) -> None:
     """Draw a dot for each person, and below them a row for each test."""
-    for row, step in enumerate(steps, 1):
+    for row, (step, inferred) in enumerate(zip(steps, _inferred(steps), strict=True), 1):
         colour = POSITIVE if step.positive else NEGATIVE
         for person in step.pool:
             axes.add_patch(
@@ -108,7 +108,7 @@ def _draw_steps(axes: Axes, steps: Sequence[Step], statuses: Sequence[bool], dot
         sign, ink = ("+", "white") if step.positive else ("−", INK)
         for middle in [(step.pool[0] + step.pool[-1]) / 2] if together else step.pool:
             axes.text(middle + 1, row, sign, ha="center", va="center", color=ink, weight="bold")
-        for person in _inferred(step):
+        for person in inferred:
             axes.plot(person + 1, row, "*", color=POSITIVE, markersize=11)
     for person, status in enumerate(statuses):
         fill = POSITIVE if status else "white"
@@ -120,18 +120,20 @@ def _draw_steps(axes: Axes, steps: Sequence[Step], statuses: Sequence[bool], dot
     axes.spines[:].set_visible(False)
 
 
-def _inferred(step: Step) -> set[int]:
-    return set(step.flagged) - set(step.pool)
+def _inferred(steps: Sequence[Step]) -> list[set[int]]:
+    """Return, for each step of a screening, who it flags with no positive test of their own."""
+    alone = {step.pool[0] for step in steps if step.positive and len(step.pool) == 1}
+    return [set(step.flagged) - alone for step in steps]
 
 
-def _add_key(figure: Figure, steps: Sequence[Step]) -> None:
+def _add_key(figure: Figure, runs: Iterable[Sequence[Step]]) -> None:
     handles = [
         Line2D([], [], marker="o", linestyle="", color=POSITIVE, label="truly positive"),
         Patch(color=POSITIVE, label="positive test"),
         Patch(color=NEGATIVE, label="negative test"),
         Line2D([], [], marker="*", markersize=11, linestyle="", color=POSITIVE, label="inferred"),
     ]
-    if not any(map(_inferred, steps)):
+    if not any(any(_inferred(steps)) for steps in runs):
         handles.pop()
     figure.legend(
         handles=handles,
@@ -149,7 +151,7 @@ def screening(design: Design, statuses: Sequence[bool]) -> Figure:
     _draw_steps(axes, steps, statuses, dot=min(11, 220 / n))
     axes.set(xlabel="Person", ylabel="Test")
     axes.set_xticks(range(1, n + 1, 1 + n // 17))
-    _add_key(figure, steps)
+    _add_key(figure, [steps])
     return figure
 
 
@@ -172,7 +174,7 @@ def screenings(designs: Mapping[str, Design], statuses: Sequence[bool]) -> Figur
         axes.set(xticks=[], ylim=(longest_of_row[row] + 0.6, -0.9))
         if column == 0:
             axes.set_ylabel("Test")
-    _add_key(figure, [step for steps in runs.values() for step in steps])
+    _add_key(figure, runs.values())
     return figure
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate, compress, takewhile
 
 from analysis.model import checks
-from analysis.model.design import Move, Outcome, Pool, Runnable, runnable
+from analysis.model.design import Finished, Move, Outcome, Pool, Runnable, runnable
 
 MAX_PEOPLE = 10_000_000
 
@@ -213,41 +213,50 @@ class Screening:
 
     def _record(self, waiting: _OpenMove, positive: bool) -> Step:
         """Record the result of a move's first untested pool."""
-        move, place = waiting.move, waiting.untested.popleft()
+        move, place = waiting.move, waiting.untested[0]
         waiting.results[place] = positive
         outcome = Outcome()
-        if not waiting.untested:
+        if len(waiting.untested) == 1:
             outcome = move.then(waiting.results)
             self._open.extend(_OpenMove(later, waiting.round + 1) for later in outcome.moves)
+        # Only now, so that the pool is still open if a reader's rule has raised an error.
+        waiting.untested.popleft()
         pool, cleared, flagged = move.pools[place], outcome.cleared, outcome.flagged
-        if len(pool) == 1 and positive:
+        settles = len(pool) == 1 and not move.provisional
+        if settles and positive:
             flagged = sorted({*pool, *flagged})
-        elif len(pool) == 1:
+        elif settles:
             cleared = sorted({*pool, *cleared})
         step = Step(pool, positive, waiting.round, move.reason, cleared, flagged)
         self._steps.append(step)
         return step
 
 
-def run_moves(moves: Sequence[Move], test: Callable[[Pool], bool]) -> tuple[int, int, set[int]]:
+def run_moves(moves: Sequence[Move], test: Callable[[Pool], bool]) -> Finished:
     """Return the tests, the rounds and who is flagged.
 
     This makes the same tests as `Screening`, in the same order, but keeps no record of them.
+    Only a move that has a way to `finish` goes ahead of the others in its round.
     """
-    tests = rounds = 0
+    tests = rounds = last_round = 0
     flagged: set[int] = set()
     while moves:
         later: list[Move] = []
-        for pools, _, then in moves:
+        for pools, _, then, provisional, finish in moves:
+            if finish:
+                used, waited, flags = finish(test)
+                tests, last_round = tests + used, max(last_round, rounds + waited)
+                flagged |= flags
+                continue
             results = list(map(test, pools))
             tests += len(results)
-            if True in results:
+            if True in results and not provisional:
                 flagged.update([pool[0] for pool in compress(pools, results) if len(pool) == 1])
             outcome = then(results)
             flagged.update(outcome.flagged)
             later += outcome.moves
         moves, rounds = later, rounds + 1
-    return tests, rounds, flagged
+    return tests, max(rounds, last_round), flagged
 
 
 def pool_total(amounts: Sequence[int]) -> Callable[[Pool], int]:

@@ -2,8 +2,8 @@
 
 A design opens with some `Move` objects. A move names pools that can be tested side by side,
 and turns their results into an `Outcome`: who is now settled, and which moves follow. Moves
-that are open together are independent, so they share a round. A test of a single person always
-settles that person, and outcomes leave that unsaid.
+that are open together are independent, so they share a round. A test of a single person
+settles that person, unless its move is provisional, and outcomes leave that unsaid.
 
 Replay, simulation and decision trees drive these rules. The closed forms and recursions in
 the same classes never do, which makes them a second route to the same numbers.
@@ -25,6 +25,8 @@ from analysis.model.counts import Counts
 from analysis.model.series import at_each
 
 Pool = Sequence[int]
+#: The tests used, the rounds waited, and who is flagged.
+Finished = tuple[int, int, set[int]]
 
 
 class Outcome(NamedTuple):
@@ -36,11 +38,17 @@ class Outcome(NamedTuple):
 
 
 class Move(NamedTuple):
-    """Pools to test side by side, why, and the rule for their results."""
+    """Pools to test side by side, why, and the rule for their results.
+
+    In a `provisional` move, a test of one person settles nothing: only outcomes do. `finish` is a
+    short cut for a simulation. Given a way to test pools, it makes this move and all that follow.
+    """
 
     pools: Sequence[Pool]
     reason: str
     then: Callable[[Sequence[bool]], Outcome]
+    provisional: bool = False
+    finish: Callable[[Callable[[Pool], bool]], Finished] | None = None
 
 
 def singly(people: Sequence[int], reason: str) -> Move:
@@ -67,7 +75,7 @@ def renumbered(move: Move, people: Sequence[int]) -> Move:
         cleared, flagged, moves = move.then(results)
         return Outcome(of(cleared), of(flagged), [renumbered(later, people) for later in moves])
 
-    return Move([of(pool) for pool in move.pools], move.reason, then)
+    return Move([of(pool) for pool in move.pools], move.reason, then, move.provisional)
 
 
 @runtime_checkable
@@ -89,7 +97,8 @@ class Runnable(Protocol):
 class Design(ABC):
     """A complete plan for classifying `population` people, numbered from 0.
 
-    Designs come from this package's classes and optimisers; subclassing is not supported.
+    Designs come from this package's classes and optimisers. For a procedure of your own, write a
+    plain function and give it to :func:`custom_design`.
     """
 
     @property
@@ -239,7 +248,7 @@ class Design(ABC):
 def checked(design: object) -> Design:
     """Refuse anything that is not a design."""
     if not isinstance(design, Design):
-        allowed = "a design, such as a Partition or the result of optimal_nested"
+        allowed = "a design, such as a Partition or the result of optimal_nested or custom_design"
         raise checks.refuse("design", design, allowed)
     return design
 

@@ -1,15 +1,18 @@
 """Designs made of smaller ones that run at the same time."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
 from analysis.model import checks, counts
 from analysis.model.assay import Assay, Tally
 from analysis.model.counts import Counts
-from analysis.model.design import Design, Move
+from analysis.model.design import Design, Move, checked
 
 
 class SideBySide(Design):
@@ -46,9 +49,12 @@ class SideBySide(Design):
         return self.parts()[0][0].first_block()
 
     def facts(self) -> dict[str, str]:
-        """Add the worst case, unless a long queue makes that slow to find."""
-        slow = any(part.sequential and part.population > 1_000 for part, _ in self.parts())
-        return super().facts() | ({} if slow else {"most rounds": f"{self.most_rounds():,}"})
+        """Add the worst case, unless it is not known or a long queue makes it slow to find."""
+        facts = super().facts()
+        if not any(part.sequential and part.population > 1_000 for part, _ in self.parts()):
+            with suppress(checks.TooLarge):
+                facts["most rounds"] = f"{self.most_rounds():,}"
+        return facts
 
     def _placed(self, first: int) -> Iterator[tuple[Design, int]]:
         for part, copies in self.parts():
@@ -73,7 +79,7 @@ class SideBySide(Design):
         return result
 
     def tests_used(self, p: float, assay: Assay) -> Counts:
-        purpose = "the distribution of tests"
+        purpose = "the distribution of tests (simulate can estimate it)"
         checks.within("population", self.population, self.MAX_DISTRIBUTION, purpose)
         return self._combined(counts.total, lambda part: part.tests_used(p, assay))
 
@@ -116,3 +122,36 @@ class Blocks(SideBySide):
     def parts(self) -> Sequence[tuple[Design, int]]:
         """Return the blocks."""
         return self.blocks
+
+
+def side_by_side(designs: Iterable[Design]) -> Blocks:
+    """Return a design that runs several at once, on consecutive people.
+
+    Tests add up, and the rounds are those of the slowest. Whatever is exact for each of the
+    designs is exact for the whole, and copies of one design are worked out only once.
+
+    Parameters
+    ----------
+    designs : list of Design
+        The first takes the people from 0, the next those after them, and so on.
+
+    See Also
+    --------
+    custom_design : A design from your own function.
+
+    Examples
+    --------
+    >>> from analysis import Partition, halving
+    >>> plate = side_by_side([halving(8, 4)] * 11 + [Partition("D", {4: 2})])
+    >>> plate.population, plate.expected_tests(0)
+    (96, 13.0)
+    """
+    listed = checks.in_order("designs", designs)
+    if not listed:
+        raise checks.refuse("designs", listed, "a list of one or more designs")
+    blocks = tuple((design, len(list(same))) for design, same in groupby(map(checked, listed)))
+    checks.count("the population", sum(design.population * copies for design, copies in blocks))
+    copies_of: Counter[str] = Counter()
+    for design, copies in blocks:
+        copies_of[design.description] += copies
+    return Blocks(blocks, ", ".join(f"{n:,} of ({text})" for text, n in copies_of.items()))

@@ -1,6 +1,6 @@
 """A comparison of designs as a DataFrame."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from inspect import signature
 from typing import ParamSpec
@@ -9,8 +9,10 @@ import pandas as pd
 
 from analysis.model import checks
 from analysis.model.assay import Sensitivity
+from analysis.model.design import Design
 from analysis.planning.case import Case
 from analysis.planning.options import Option, cheapest, compare_designs
+from analysis.planning.own_designs import own_options
 
 Arguments = ParamSpec("Arguments")
 
@@ -100,6 +102,7 @@ def compare(
     confirm: bool = False,
     all_designs: bool = False,
     min_sensitivity: float | None = None,
+    designs: Mapping[str, Design] | None = None,
 ) -> pd.DataFrame:
     """Return the rows and columns of ``grouptest plan --format csv``, a row for each design.
 
@@ -127,6 +130,10 @@ def compare(
         bound it adds the minimax nested design too.
     min_sensitivity : float, optional
         The share of all positives that a design must find. Every kind of design is then listed.
+    designs : mapping, optional
+        Your own designs by name, each for the whole population. Their rows come last. One that
+        breaks `max_pool`, `max_rounds`, `confirm` or `min_sensitivity` says so in ``note``, and is
+        never marked ``cheapest``.
 
     Returns
     -------
@@ -137,6 +144,7 @@ def compare(
     See Also
     --------
     best_design : One of the paper's procedures as a design, which can be run and simulated.
+    custom_design : A design from your own function.
 
     Examples
     --------
@@ -161,4 +169,6 @@ def compare(
             "min_sensitivity": min_sensitivity,
         }
     )
-    return options_frame(case, compare_designs(case, checks.flag("all_designs", all_designs)))
+    all_designs = checks.flag("all_designs", all_designs)
+    own = [] if designs is None else own_options(designs, case)
+    return options_frame(case, [*compare_designs(case, all_designs), *own])

@@ -38,6 +38,7 @@ class Option:
     positives that are flagged, and `ppv` the share of flags that are right, if there are any.
     Under a floor on detection, `searched` says among which designs this one is the best.
     `too_large` is the part of `note` that says what was left out because of the case's size.
+    Only a reader's own design can fail to be `within_limits`, since ours are built for the case.
     """
 
     procedure: str
@@ -56,6 +57,7 @@ class Option:
     ppv: float | None = None
     searched: str = ""
     too_large: str = ""
+    within_limits: bool = True
 
     @property
     def pays(self) -> bool:
@@ -84,7 +86,12 @@ def cautions(option: Option, case: Case) -> list[str]:
     return notes
 
 
-def _assess(name: str, design: Design, case: Case) -> Option:
+def _is_baseline(name: str) -> bool:
+    return name in FAMILIES and not FAMILIES[name].pools
+
+
+def assess(name: str, design: Design, case: Case) -> Option:
+    """Return a design's figures for a case."""
     n, p, assay, queue = case.population, case.prevalence, case.assay, design.longest_queue
     result = operating_characteristics(design, p, **case.errors)
     tests = result.expected_tests
@@ -115,7 +122,7 @@ def _assess(name: str, design: Design, case: Case) -> Option:
         "the most rounds": option.max_rounds,
     }
     lacking = [text for text, value in figures.items() if value is None]
-    notes = cautions(option, case) if FAMILIES[name].pools else []
+    notes = [] if _is_baseline(name) else cautions(option, case)
     too_large = ""
     if lacking:
         too_large = f"Too large for {' or '.join(lacking)}."
@@ -130,7 +137,7 @@ def options_among(names: Iterable[str], case: Case) -> Iterator[Option]:
         searched = family.searched(case) if case.has_floor and family.pools else ""
         try:
             if design := family.design(case):
-                yield replace(_assess(name, design, case), searched=searched)
+                yield replace(assess(name, design, case), searched=searched)
             elif case.has_floor and family.usual(case):
                 note = f"None finds at least {100 * (case.min_sensitivity or 0):.6g}% of positives."
                 yield Option(name, pools=NONE_DOES, note=note, searched=searched)
@@ -162,12 +169,12 @@ def compare_designs(case: Case, all_designs: bool = False) -> list[Option]:
 def _merit(option: Option) -> tuple[float, float, bool]:
     """Rank by tests, then by rounds; of designs that are the same, prefer the plain name."""
     tests = float("inf") if option.expected_tests is None else checks.sure(option.expected_tests)
-    return tests, option.max_rounds or float("inf"), FAMILIES[option.procedure].pools
+    return tests, option.max_rounds or float("inf"), not _is_baseline(option.procedure)
 
 
 def cheapest(options: list[Option]) -> Option:
-    """Return the option with the fewest expected tests."""
-    return min(options, key=_merit)
+    """Return the option with the fewest expected tests, of those within the case's limits."""
+    return min((option for option in options if option.within_limits), key=_merit)
 
 
 def with_fallback(case: Case, options: list[Option]) -> list[Option]:

@@ -13,7 +13,16 @@ from symgt.algorithms import symmetric_multfn
 import analysis
 from analysis.fixed_size.costs import FIXED_SIZE
 from analysis.nested.recursions import quadratic_recursion
-from tests.benchmarks import baselines, beyond, browser, classroom, learning, samples, screen
+from tests.benchmarks import (
+    baselines,
+    beyond,
+    browser,
+    classroom,
+    custom,
+    learning,
+    samples,
+    screen,
+)
 
 MISSED = []
 
@@ -180,6 +189,7 @@ if __name__ == "__main__":
     parts["beyond"] = lambda: beyond.main(seconds, report)
     parts["samples"] = lambda: samples.main(report)
     parts["screen"] = lambda: screen.main(report)
+    parts["custom"] = lambda: custom.main(report)
     parts["classroom"] = classroom.main
     parts["browser"] = lambda: browser.main(report)
     for name in sys.argv[1:] or parts:
