@@ -24,13 +24,14 @@ parts:
       - file: book/unequal_risks
       - file: book/lab_designs
       - file: book/your_case
-  - caption: "Beyond the paper: four questions again, in depth"
+  - caption: "Beyond the paper: four questions in depth, and your own procedure"
     numbered: 1
     chapters:
       - file: book/learning
       - file: book/known_risks
       - file: book/deadline
       - file: book/real_samples
+      - file: book/own_procedure
   - caption: Appendices
     chapters:
       - file: book/proofs

@@ -139,6 +139,7 @@ CHAPTERS: dict[str, dict[str, Reader]] = {
         "result_column": _name,
         "results_sheet": _name,
     },
+    "own_procedure": {"population": _count(1_000), "prevalence": _PREVALENCE, "size": _count(12)},
     "proofs": {"prevalence": _PREVALENCE},
     "balanced_groups": {"population": _count(1_000_000), "prevalence": _PREVALENCE},
     "ungar": {"prevalence": _PREVALENCE},
@@ -162,7 +163,7 @@ def unknown(kind: str, name: str, known: Collection[str]) -> ValueError:
 def find(name: str) -> str:
     """Return the chapter that a name, a file name or a chapter number stands for."""
     key = Path(name).name.lower().removesuffix(".ipynb").replace("-", "_").replace(" ", "_")
-    numbered = list(CHAPTERS)[: list(CHAPTERS).index("real_samples") + 1]
+    numbered = list(CHAPTERS)[: list(CHAPTERS).index("own_procedure") + 1]
     if key.isdecimal() and 1 <= int(key) <= len(numbered):
         return numbered[int(key) - 1]
     if key not in CHAPTERS:
