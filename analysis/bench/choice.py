@@ -50,6 +50,6 @@ def for_risks(
     risks: Sequence[float], given: Mapping[str, Any], name: str | None
 ) -> tuple[str, RiskPlan]:
     """Return the named procedure, or else the cheapest, and the plan that has its pools."""
-    plan = plan_risks(risks, nested=name == "R1", **given)
+    plan = plan_risks(risks, only=name, **given)
     costs = {key: checks.sure(design.expected_tests) for key, design in plan.results.items()}
     return name or min(costs, key=costs.__getitem__), plan

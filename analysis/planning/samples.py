@@ -90,18 +90,22 @@ def plan_risks(
     specificity: float = 1,
     confirm: bool = False,
     nested: bool = False,
+    only: str | None = None,
 ) -> RiskPlan:
     """Make pools under D, D' and S, and a queue for R1 if that is quick or `nested` asks for it.
 
     If the test can miss, a pool is capped by its highest risk, as it would be at that prevalence.
+    With `only`, no other procedure is worked out.
     """
     assay, chances = Assay(sensitivity, specificity), checks.probabilities("risks", risks)
     caps = np.full(chances.size, checks.pool_limit(max_pool))
     if assay.can_miss:
         caps = np.minimum(caps, [noisy_pool_limit(risk) for risk in risks])
-    results: dict[str, RiskPartition | RiskNested] = {
-        name: cut_by_risk(Procedure(name), chances, assay, caps, not confirm) for name in FIXED_SIZE
-    }
-    if nested or chances.size <= QUICK_QUEUE:
-        results["R1"] = queue_by_risk(chances, assay, caps, not confirm)
+    names = [*FIXED_SIZE, "R1"] if nested or chances.size <= QUICK_QUEUE else list(FIXED_SIZE)
+    results: dict[str, RiskPartition | RiskNested] = {}
+    for name in [only] if only else names:
+        if name == "R1":
+            results[name] = queue_by_risk(chances, assay, caps, not confirm)
+        else:
+            results[name] = cut_by_risk(Procedure(name), chances, assay, caps, not confirm)
     return RiskPlan(results, float(chances.sum()), assay, confirm)

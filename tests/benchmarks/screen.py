@@ -24,6 +24,7 @@ DESIGNS = {
     "individual": "--prevalence 1.5% --procedure individual",
     "minimax nested": "--upper-bound 3% --procedure minimax-nested",
     "by risk": "--max-pool 32",
+    "by risk, S": "--max-pool 32 --procedure S",
 }
 
 
@@ -52,7 +53,7 @@ def time_steps(scratch, population, name):
     """Return the time to start, and that of the slowest later step."""
     random, place = np.random.default_rng(0), scratch / "run"
     statuses = random.random(population) < 0.015
-    risks = random.beta(0.5, 33, population).round(6) if name == "by risk" else None
+    risks = random.beta(0.5, 33, population).round(6) if name.startswith("by risk") else None
     samples = write_samples(scratch / "ids.csv", population, risks)
     source = "--samples" if risks is None else "--risks"
     start = seconds(place, source, samples, *DESIGNS[name].split())
