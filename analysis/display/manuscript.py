@@ -18,6 +18,10 @@ from analysis.paper.places import Placed
 _PIECE = 30
 #: The characters that fit across an article's page. A wider table has its headings broken.
 _PAGE = 64
+#: The characters that can be shrunk into that width, and still be read.
+_LEGIBLE = 120
+#: The characters between two columns.
+_GAP = 2
 #: The characters in one line of a cell that holds a sentence.
 _SENTENCE = 28
 #: LaTeX fails if too many floats are waiting for a page.
@@ -54,27 +58,50 @@ def _pieces(rows: Sequence[Sequence[list[str]]]) -> Iterator[list[Sequence[list[
     yield piece
 
 
+def _bands(widths: Sequence[int]) -> Iterator[list[int]]:
+    """Deal the columns into bands that can be shrunk and still be read. Each repeats the first."""
+    band = [0]
+    for column in range(1, len(widths)):
+        if len(band) > 1 and sum(widths[c] for c in [*band, column]) > _LEGIBLE:
+            yield band
+            band = [0]
+        band.append(column)
+    yield band
+
+
+def _widths(rows: Sequence[Sequence[list[str]]]) -> list[int]:
+    """Return the length of the longest line in each column."""
+    return [
+        max((len(line) for cell in column for line in cell), default=0)
+        for column in zip(*rows, strict=True)
+    ]
+
+
 def _boxes(table: Exhibit) -> Iterator[str]:
     """Yield each piece of a table, in a box that is no wider than the line."""
     rows = [list(map(_lines, row, table.kinds)) for row in table.cells(str).to_numpy()]
     aligns = ["r" if kind == "number" else "l" for kind in table.kinds]
-    widths = [
-        max((len(line) for row in rows for line in row[column]), default=1)
-        for column in range(len(aligns))
-    ]
-    titles = [title for _, title in table.headings]
-    is_wide = sum(map(max, widths, map(len, titles))) + 2 * len(titles) > _PAGE
-    headings = []
-    for (group, title), width, align in zip(table.headings, widths, aligns, strict=True):
-        lines = textwrap.wrap(title, max(width, 10) if is_wide else _PAGE, break_long_words=False)
-        headings.append((latex_text(group), _stacked(lines, align, "b")))
-    narrow_gaps = r"\setlength{\tabcolsep}{4pt}" if is_wide else ""
-    for piece in _pieces(rows):
-        cells = [
-            [_stacked(cell, align, "t") for cell, align in zip(row, aligns, strict=True)]
-            for row in piece
+    titles = [[title] for _, title in table.headings]
+    is_wide = sum(width + _GAP for width in _widths([titles, *rows])) > _PAGE
+    if is_wide and rows:
+        titles = [
+            textwrap.wrap(title, max(width, 10), break_long_words=False)
+            for (title,), width in zip(titles, _widths(rows), strict=True)
         ]
-        yield f"{_SHRINK_IF_WIDE}{{{narrow_gaps}%\n{tabular(''.join(aligns), headings, cells)}}}"
+    headings = [
+        (latex_text(group), _stacked(title, align, "b"))
+        for (group, _), title, align in zip(table.headings, titles, aligns, strict=True)
+    ]
+    narrow_gaps = r"\setlength{\tabcolsep}{4pt}" if is_wide else ""
+    for band in _bands([width + _GAP for width in _widths([titles, *rows])]):
+        spec = "".join(aligns[c] for c in band)
+        for piece in _pieces([[row[c] for c in band] for row in rows]):
+            cells = [
+                [_stacked(cell, align, "t") for cell, align in zip(row, spec, strict=True)]
+                for row in piece
+            ]
+            body = tabular(spec, [headings[c] for c in band], cells)
+            yield f"{_SHRINK_IF_WIDE}{{{narrow_gaps}%\n{body}}}"
 
 
 def _floats(boxes: Iterator[str], caption: str) -> Iterator[str]:
@@ -121,7 +148,8 @@ def latex(
     r"""Return a table as LaTeX for pdflatex, with the digits that the book shows.
 
     The preamble needs ``\usepackage{booktabs,graphicx}``. A table wider than the line is shrunk to
-    fit it, and one of more than 30 lines is cut into pieces that repeat the headings.
+    fit it. One that would then be too small to read, or that has more than 30 lines, is cut into
+    pieces, which repeat its headings and its first column.
 
     Parameters
     ----------

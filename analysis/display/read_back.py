@@ -61,7 +61,8 @@ def _frame(record: Mapping[str, Any], versions: Mapping[str, str]) -> pd.DataFra
     """Return a table with ordinary dtypes, and formats under which it looks as it did."""
     table = Exhibit.from_stored(record)
     cells, formats = table.frame, _given_formats(table)
-    frame = cells.mask(cells.isna(), np.nan).infer_objects()
+    frame = pd.DataFrame(np.where(cells.isna(), np.nan, cells), cells.index, cells.columns)
+    frame = frame.infer_objects()
     # A count becomes a float in a column that has a gap, or in a row such as Table 3's sizes.
     is_count_row = np.array(
         [isinstance(name, str) and _number_types(row) == {int} for name, row in cells.iterrows()],

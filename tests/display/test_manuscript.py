@@ -98,6 +98,13 @@ def test_a_long_table_keeps_every_row_and_one_number():
     assert source.count(r"\caption") == source.count(r"\addtocounter{table}{-1}") + 1 == 4
 
 
+def test_a_very_wide_table_keeps_every_column_beside_its_first():
+    frame = pd.DataFrame([range(100, 160)], ["row"], [f"c{n}" for n in range(60)])
+    pieces = [row for row in rows_of(book.latex(frame)) if row[0] == "row"]
+    assert len(pieces) > 1
+    assert [cell for row in pieces for cell in row[1:]] == list(map(str, range(100, 160)))
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 def test_pdflatex_sets_the_papers_tables_and_any_text(tmp_path):
@@ -116,11 +123,12 @@ def test_pdflatex_sets_the_papers_tables_and_any_text(tmp_path):
 def test_pdflatex_sets_every_table_of_the_book(tmp_path, options):
     tables = [t for nb in stored_notebooks().values() for t in records.attached(nb, "tables")]
     assert len(tables) > 90
-    scales = typeset(tmp_path, [manuscript.source(Exhibit.from_stored(t)) for t in tables], options)
-    assert len(scales) >= len(tables)
-    assert options or min(scales) > 0.6
+    sources = [manuscript.source(Exhibit.from_stored(table)) for table in tables]
     whole = [analysis.ledger(), analysis.compare(96, 0.02, all_designs=True, sensitivity=0.9)]
-    typeset(tmp_path, [book.latex(frame, "A caption") for frame in whole], options)
+    sources += [book.latex(frame, "A caption") for frame in whole]
+    scales = typeset(tmp_path, sources, options)
+    assert len(scales) >= len(sources)
+    assert options or min(scales) > 0.6
 
 
 @pytest.mark.slow
