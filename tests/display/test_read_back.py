@@ -9,9 +9,10 @@ import analysis
 from analysis import book
 from analysis.display import records
 from analysis.display.exhibit import Exhibit
+from analysis.notebooks.kernels import own_kernel
 from analysis.notebooks.sources import BOOK
 from tests.cells import released_notebooks
-from tests.conftest import VERSIONS, python
+from tests.conftest import VERSIONS
 
 
 def notebook_of(*tables, **cell):
@@ -107,14 +108,16 @@ def test_a_folder_or_a_page_is_refused(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_sweep_on_the_page_about_running_the_book(tmp_path, grouptest):
+def test_the_sweep_on_the_page_about_running_the_book(tmp_path, grouptest, monkeypatch):
     page = (BOOK / "running.md").read_text(encoding="utf-8")
     section = page.partition("## Gather a sweep")[2].partition("## What is checked")[0]
     code = "\n".join(re.findall(r"```python\n(.*?)```", section, re.S))
-    assert grouptest("notebooks", "--output", tmp_path / "notebooks").status == 0
-    result = python("-c", f"{code}\nsweep.to_pickle('sweep.pickle')", cwd=tmp_path)
-    assert result.returncode == 0, result.stderr
-    sweep = pd.read_pickle(tmp_path / "sweep.pickle")
+    monkeypatch.chdir(tmp_path)
+    assert grouptest("notebooks").status == 0
+    variables = {}
+    with own_kernel():
+        exec(code, variables)
+    sweep = variables["sweep"]
     expected = analysis.table_2([0.01, 0.02, 0.05], 96)[["D", "D'", "S"]]
     pd.testing.assert_frame_equal(sweep, expected, rtol=1e-14, atol=0)
     assert sweep.attrs["versions"] == VERSIONS
