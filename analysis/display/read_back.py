@@ -113,7 +113,7 @@ def tables(path: str | PathLike[str]) -> dict[str, pd.DataFrame]:
     for output in records.outputs_of(notebook):
         metadata = output.get("metadata", {})
         for record in metadata.get("tables", ()):
-            if record.get("version", 1) > records.TABLE_VERSION:
+            if record.get("version", 1) not in (1, records.TABLE_VERSION):
                 raise ValueError(f"{path} is from a later release; upgrade the package to read it")
             name = record["name"]
             if name in found:
