@@ -45,7 +45,7 @@ def test_maths_and_pictures_show_and_markup_is_inert(course, visit, which, size)
     assert page.evaluate("[...document.images].map(image => image.naturalWidth)") == [300]
     assert page.evaluate("window.ran") is None
     assert page.locator("main :is(script, style, [href], [style], [onerror], b)").count() == 0
-    for text in ("<script>window.ran = 1</script>", NAME, "link to https://example.org"):
+    for text in ("<script>window.ran = 1</script>", NAME, "[a link](https://example.org)"):
         assert text in page.inner_text("main")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 

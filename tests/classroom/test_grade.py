@@ -195,14 +195,14 @@ def test_marks_survive_a_spreadsheet_a_resubmission_and_a_lost_file(marked, caps
     assert marked.grade() == 0
     row = marked.rows()["Zoë Tëst"]
     assert (row["total"], row["written"], row["status"]) == ("19.5", "6.5", "marked")
-    assert "writes:</em> - très &lt;b&gt;bien" in marked.feedback("Zoë Tëst")
+    assert "<p>- très &lt;b&gt;bien" in marked.feedback("Zoë Tëst")
 
     path = marked.hand_in("Zoë Tëst", marked.solved("Zoë Tëst", {"inference": "Second thoughts"}))
     assert marked.grade() == 0
     row = marked.rows()["Zoë Tëst"]
     assert (row["total"], row["status"]) == ("19.5", "review")
     assert row["notes"] == "review question 1: the answer changed after it was marked"
-    assert "writes:</em> - très" in marked.feedback("Zoë Tëst")
+    assert "<p>- très" in marked.feedback("Zoë Tëst")
 
     path.rename(path.with_name(".hidden"))
     marked.hand_in("Sam Sample", marked.blank("Sam Sample"))

@@ -20,7 +20,7 @@ def numbers(variant: Variant) -> str:
 
 
 def _comment(text: str) -> str:
-    return markup.rendered(f"*Your teacher writes:* {text}") if text else ""
+    return f"<p><em>Your teacher writes:</em></p>{markup.rendered(text)}" if text else ""
 
 
 def _section(score: Score, comment: str) -> str:

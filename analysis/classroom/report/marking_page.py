@@ -127,8 +127,8 @@ def _guide(key: Key, question: source_cells.Question) -> str:
     asked = next((c.source for c in key.source.cells if heading in c.source), "")
     model = source_cells.code_of(key.source, question.answer_cell)
     model = re.sub(r" *#+ (BEGIN|END) SOLUTION\n?", "", model)
-    shown = markup.rendered(model) if question.written else markup.code(model)
-    return f'{markup.rendered(asked)}<h3>Marking guide</h3><div class="said">{shown}</div>'
+    shown = markup.rendered(model, True) if question.written else markup.code(model)
+    return f'{markup.rendered(asked, True)}<h3>Marking guide</h3><div class="said">{shown}</div>'
 
 
 def _is_idle(score: Score, entry: Entry) -> bool:

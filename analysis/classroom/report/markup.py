@@ -1,7 +1,6 @@
 """Turn a student's or a teacher's Markdown into HTML that can do nothing.
 
-Raw HTML stays text, links and outside pictures are only named, and mathematics becomes MathML,
-which browsers show with no script.
+Raw HTML and links stay text, and mathematics becomes MathML, which browsers show with no script.
 """
 
 import base64
@@ -11,7 +10,6 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from html import escape, unescape
 from importlib.util import find_spec
-from typing import Any
 from xml.etree.ElementTree import Element
 
 from markdown_it import MarkdownIt
@@ -81,36 +79,26 @@ def _formula(tex: str, display: bool) -> str:
 
 
 @cache
-def _markdown() -> MarkdownIt:
-    parser = MarkdownIt("commonmark", {"html": False}).enable("table")
-    parser.disable(["autolink", "reference", "code"])
-    parser.use(dollarmath_plugin, allow_labels=False, double_inline=True).use(amsmath_plugin)
+def _markdown(is_ours: bool) -> MarkdownIt:
+    parser = MarkdownIt("commonmark", {"html": False})
+    if not is_ours:
+        # Most of Markdown's signs are arithmetic too, as in q**k, - p or E[X](1 - p).
+        parser = MarkdownIt("zero", {"breaks": True}).enable(["newline", "fence", "backticks"])
+    parser.use(dollarmath_plugin, allow_labels=False, allow_digits=is_ours, double_inline=True)
+    for name in ("math_inline", "math_inline_double", "math_block", "amsmath"):
+        parser.add_render_rule(
+            name, lambda _, tokens, i, *__: _formula(tokens[i].content, tokens[i].markup != "$")
+        )
+    return parser.use(amsmath_plugin).enable("table")
 
-    def rule(name: str, write: Any) -> None:
-        parser.add_render_rule(name, lambda _, tokens, place, *__: write(tokens[place]))
 
-    rule("math_inline", lambda token: _formula(token.content, False))
-    for name in ("math_inline_double", "math_block", "amsmath"):
-        rule(name, lambda token: _formula(token.content, True))
-    rule("link_open", lambda token: f"[link to {escape(token.attrs['href'])}: ")
-    rule("link_close", lambda _: "]")
+def rendered(text: str, is_ours: bool = False) -> str:
+    """Render mathematics, code and tables, and leave the rest as typed unless the text is ours."""
     # A pasted picture follows the text.
-    rule(
-        "image",
-        lambda token: (
-            ""
-            if token.attrs["src"].startswith("attachment:")
-            else f"[a picture that is not in the notebook: {escape(token.attrs['src'])}]"
-        ),
-    )
-    return parser
-
-
-def rendered(text: str) -> str:
-    """Render Markdown with mathematics."""
-    text = re.sub(r"(?s)(?<!\\)\\\((.{1,500}?)\\\)", r"$\1$", text[:_LONGEST])
+    text = re.sub(r"!\[[^\]\n]{0,200}\]\(attachment:[^)\n]{0,200}\)", "", text[:_LONGEST])
+    text = re.sub(r"(?s)(?<!\\)\\\((.{1,500}?)\\\)", r"$\1$", text)
     text = re.sub(r"(?s)(?<!\\)\\\[(.{1,2000}?)\\\]", r"$$\1$$", text)
-    return str(_markdown().render(text))
+    return str(_markdown(is_ours).render(text))
 
 
 def code(text: str) -> str:
