@@ -15,13 +15,12 @@ from analysis.classroom.collect.which_file import Work, choose
 from analysis.classroom.course_systems import gradebook
 from analysis.classroom.course_systems.gradebook import Gradebook
 from analysis.classroom.course_systems.roster import COLUMNS
-from analysis.classroom.findings import Kind, note
 from analysis.classroom.key import Copy, Key, locate, read_key
-from analysis.classroom.mark.marking import UNREADABLE, Marked, mark
+from analysis.classroom.mark.marking import Marked, mark
 from analysis.classroom.mark.runner import Setting
-from analysis.classroom.report import feedback, mark_sheet, marking_page, markup
-from analysis.classroom.report.mark_sheet import FILE, Entries, Entry
-from analysis.display.words import counted, listed
+from analysis.classroom.report import earlier_formats, mark_sheet, markup, pages, saved_marks
+from analysis.classroom.report.standing import Standing, standings
+from analysis.display.words import counted
 from analysis.files import outputs
 from analysis.files.export import as_typed, write_csv
 from analysis.files.sheets import AS_FOUND, Reading
@@ -82,69 +81,24 @@ def _mark_all(works: Sequence[Work], key: Key, timeout: float) -> list[Marked]:
     return [job.result() for job in jobs]
 
 
-def _with_marks(result: Marked, entries: Entries) -> Marked:
-    scores = []
-    for score in result.scores:
-        given = entries.get((result.work.copy.code, score.question.name), Entry()).mark
-        scores.append(
-            score
-            if given is None
-            else replace(
-                score,
-                points=given,
-                findings=tuple(replace(f, is_doubt=False) for f in score.findings),
-            )
-        )
-    if result.trouble == UNREADABLE and all(score.points is not None for score in scores):
-        files = listed(file.file for file in result.work.beside)
-        found = [note(Kind.OTHER_FILE, f"marked by hand from {files}")]
-        return replace(result, scores=scores, findings=found)
-    return replace(result, scores=scores)
-
-
 def _number(points: float | None) -> float | None:
     return None if points is None else int(points) if points % 1 == 0 else round(points, 6)
 
 
-def _reviews(result: Marked, entries: Entries) -> list[str]:
-    """List what the teacher must look at before a total is final."""
-    code = result.work.copy.code
-    reviews = ["review: " + e.review for e in [entries.get((code, FILE), Entry())] if e.review]
-    causes: dict[str, list[str]] = {}
-    for score in result.scores:
-        flag = entries.get((code, score.question.name), Entry()).review.partition(". ")[0]
-        if cause := score.doubt or flag[:1].lower() + flag[1:]:
-            causes.setdefault(cause, []).append(str(score.question.number))
-    for cause, numbers in causes.items():
-        reviews.append(f"review question{'s' * (len(numbers) > 1)} {', '.join(numbers)}: {cause}")
-    return reviews
-
-
-def _notes(result: Marked, reviews: Sequence[str]) -> list[str]:
-    """List the reviews, and then the student's notes that say something more."""
-    said = {f.kind for score in result.scores for f in score.findings if f.is_doubt}
-    notes = [f.for_teacher for f in result.findings if not f.is_doubt and f.kind not in said]
-    if result.trouble == UNREADABLE:
-        notes.append("ask for the .ipynb, or mark every question by hand")
-    return [*reviews, *["late"] * result.work.late, *notes]
-
-
-def _row(result: Marked, entries: Entries) -> dict[str, object]:
-    work, scores, reviews = result.work, result.scores, _reviews(result, entries)
-    waiting = sum(score.points is None and score.question.written for score in scores)
-    status = "review" if reviews else "provisional" if waiting else "marked"
+def _row(student: Standing) -> dict[str, object]:
+    work, points = student.result.work, {box.score.question: box.points for box in student.boxes}
     return {
         "id": work.copy.student.id,
         "name": work.copy.student.name,
         "email": work.copy.student.email,
-        "status": result.trouble or status,
-        "total": _number(sum(score.points or 0 for score in scores)),
-        "out_of": _number(sum(score.question.points for score in scores)),
-        "automatic": _number(sum(s.points or 0 for s in scores if not s.question.written)),
-        "written": _number(sum(s.points or 0 for s in scores if s.question.written)),
-        "to_mark": waiting,
-        **{f"q{s.question.number}_{s.question.name}": _number(s.points) for s in scores},
-        "notes": "; ".join(_notes(result, reviews)),
+        "status": student.status,
+        "total": _number(student.total),
+        "out_of": _number(student.out_of),
+        "automatic": _number(sum(points[q] or 0 for q in points if not q.written)),
+        "written": _number(sum(points[q] or 0 for q in points if q.written)),
+        "to_mark": student.to_mark,
+        **{f"q{q.number}_{q.name}": _number(points[q]) for q in points},
+        "notes": "; ".join(student.notes),
         "submission": work.submission.file if work.submission else "",
         "feedback": _page_name(work.copy),
         "late": "yes" if work.late else "",
@@ -152,29 +106,39 @@ def _row(result: Marked, entries: Entries) -> dict[str, object]:
 
 
 def _publish(
-    folder: Path, key: Key, results: Sequence[Marked], entries: Entries, book: Gradebook | None
-) -> tuple[list[dict[str, object]], list[tuple[str, str]]]:
-    rows, totals, pages = [], {}, {}
-    with outputs.publishing(folder, GRADES) as built:
-        outputs.write_whole(built / marking_page.PAGE, marking_page.page(key, results, entries))
-        for result in (_with_marks(result, entries) for result in results):
-            row, copy, submission = _row(result, entries), result.work.copy, result.work.submission
-            names = [FILE, *(score.question.name for score in result.scores)]
-            comments = {name: entries.get((copy.code, name), Entry()).comment for name in names}
-            text = feedback.page(
-                source_cells.title(key.source), result, comments, str(row["status"])
-            )
-            outputs.write_whole(built / _page_name(copy), text)
-            rows.append(row)
-            if row["status"] == "marked":
-                totals[copy.code] = sum(score.points or 0 for score in result.scores)
-                if submission and submission.origin:
-                    pages[submission.origin] = text
-        most = sum(question.points for question in source_cells.questions(key.source))
-        uploads = [gradebook.write_marks(built, book, totals, most)] if book else []
-        uploads += gradebook.pack_feedback(built, pages)
-        write_csv(built / GRADES, as_typed(rows))
-    return rows, uploads
+    built: Path, key: Key, students: Sequence[Standing], book: Gradebook | None
+) -> list[tuple[str, str]]:
+    """Write the pages and what goes back to the course system, and return the uploads."""
+    outputs.write_whole(built / pages.MARKING, pages.marking_page(key, students))
+    totals, final_pages = {}, {}
+    for student in students:
+        work, text = student.result.work, pages.feedback_page(key, student)
+        outputs.write_whole(built / _page_name(work.copy), text)
+        if student.status == "marked":
+            totals[work.copy.code] = student.total
+            if work.submission and work.submission.origin:
+                final_pages[work.submission.origin] = text
+    uploads = [gradebook.write_marks(built, book, totals, students[0].out_of)] if book else []
+    return uploads + gradebook.pack_feedback(built, final_pages)
+
+
+def _with_peoples_marks(
+    results: Sequence[Marked], folder: Path, key: Key, saved: Sequence[Path], reading: Reading
+) -> tuple[list[Standing], list[str]]:
+    """Add what is new in the saved files and the sheet to the record. Also return notices."""
+    files = saved_marks.read_saved(folder, saved, key)
+    typed = mark_sheet.read_typed(folder / mark_sheet.WRITTEN, key, reading, files.values())
+    edits = typed.edits.union(*files.values())
+    edits.update(earlier_formats.with_todays_fingerprints(standings(results, edits)))
+    students, notices = standings(results, edits), typed.notices
+    saved_marks.write_record(folder, edits, key)
+    mark_sheet.write_sheet(folder / mark_sheet.WRITTEN, students, typed.own_columns, key)
+    for path, theirs in files.items():
+        if new := theirs - files.get(folder / saved_marks.RECORD, set()):
+            notices.append(f"{path.name}: took {counted(len(new), 'new entry', 'new entries')}")
+    if silent := sum(box.is_unexplained for student in students for box in student.boxes):
+        notices.append(f"{counted(silent, 'mark')} below full marks, with no comment to say why")
+    return students, notices
 
 
 def _shared_out(reading: Reading, has_export: bool) -> tuple[Reading, Reading]:
@@ -207,18 +171,12 @@ def grade(
     for path, what in ((key_file, "the key"), (folder, "the output folder")):
         if path.resolve().is_relative_to(submissions.resolve()):
             raise ValueError(f"{what} is inside {submissions}; give submissions their own folder")
-    outputs.refuse_to_overwrite(folder, GRADES, [marking_page.PAGE, *map(_page_name, key.copies)])
+    outputs.refuse_to_overwrite(folder, GRADES, [pages.MARKING, *map(_page_name, key.copies)])
     reading, export_reading = _shared_out(reading, export is not None)
     book, key = gradebook.read_gradebook(export, export_reading, key) if export else (None, key)
-
-    def teachers_marks() -> tuple[Entries, list[str]]:
-        entries, notices = mark_sheet.read_entries(folder / mark_sheet.WRITTEN, key, reading)
-        paths = [*sorted(folder.glob(marking_page.SAVED)), *saved]
-        entries, more = marking_page.with_saved(entries, paths, key)
-        return entries, notices + more
-
     # A slip in the marks is refused now, and they are read again later in case of a new save.
-    teachers_marks()
+    files = saved_marks.read_saved(folder, saved, key)
+    mark_sheet.read_typed(folder / mark_sheet.WRITTEN, key, reading, files.values())
     works, notices = _collect(submissions, key, due)
     if not any(work.submission for work in works):
         raise ValueError(f"no file in {submissions} belongs to a student in {key_file}")
@@ -227,10 +185,11 @@ def grade(
         work.late |= work.copy.code in late and work.submission is not None
     folder.mkdir(parents=True, exist_ok=True)
     results = _mark_all(works, key, timeout)
-    entries, more = teachers_marks()
-    entries = mark_sheet.updated(entries, results)
-    mark_sheet.write_entries(folder / mark_sheet.WRITTEN, entries, results, key)
-    rows, uploads = _publish(folder, key, results, entries, book)
+    students, more = _with_peoples_marks(results, folder, key, saved, reading)
+    rows = list(map(_row, students))
+    with outputs.publishing(folder, GRADES) as built:
+        uploads = _publish(built, key, students, book)
+        write_csv(built / GRADES, as_typed(rows))
     origins = (work.submission.origin for work in works if work.submission)
     system = next((found.system.name for found in origins if found), "")
     notices = [*(book.notices if book else ()), *notices, *more, *markup.notices()]

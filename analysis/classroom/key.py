@@ -1,15 +1,14 @@
 """The teacher's key: the solved source and every variant, which is all that marking needs."""
 
 import json
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
-
-from nbformat import ValidationError
+from typing import Any
 
 from analysis.classroom.assignments import as_text, parsed
-from analysis.classroom.source_cells import FORMAT, Notebook, questions, require_format
+from analysis.classroom.source_cells import FORMAT, Notebook, questions
+from analysis.classroom.stored import read_stored, rebuilt
 from analysis.classroom.student import Student
 from analysis.classroom.student_numbers import bare_id
 from analysis.classroom.variants import Variant
@@ -74,28 +73,14 @@ def locate(given: Path) -> Path:
     raise ValueError(f"{given} has no {KEY.name}; --key needs the folder that assign wrote")
 
 
-def _student(other_ids: Sequence[str] = (), **texts: str) -> Student:
-    return Student(**texts, other_ids=tuple(other_ids))
+def _key(stored: Any) -> Key:
+    copies, source = rebuilt(list[Copy], stored["copies"]), parsed(json.dumps(stored["source"]))
+    checked = {question.name for question in questions(source) if not question.written}
+    if not copies or any(set(copy.variant.expected) != checked for copy in copies):
+        raise ValueError
+    return Key(stored["assignment"], stored["seed"], source, copies)
 
 
 def read_key(path: Path) -> Key:
     """Read a stored key."""
-    damaged = ValueError(f"{path} is damaged, or is not a key that grouptest assign wrote")
-    try:
-        stored = json.loads(path.read_bytes())
-        version = stored["format"]
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise damaged from None
-    require_format(version, str(path))
-    try:
-        copies = [
-            Copy(_student(**c["student"]), c["code"], c["stem"], Variant(**c["variant"]))
-            for c in stored["copies"]
-        ]
-        source = parsed(json.dumps(stored["source"]))
-        checked = {question.name for question in questions(source) if not question.written}
-        if copies and all(set(copy.variant.expected) == checked for copy in copies):
-            return Key(stored["assignment"], stored["seed"], source, copies)
-    except (ValueError, KeyError, TypeError, AttributeError, ValidationError):
-        pass
-    raise damaged
+    return read_stored(path, FORMAT, "a key that grouptest assign wrote", _key)

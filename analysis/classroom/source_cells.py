@@ -4,13 +4,14 @@ import ast
 import re
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import takewhile
 from typing import Any
 
 #: nbformat's nodes, which have no types.
 Notebook = Any
 Cell = Any
 
-#: Of the key, the class notebook and the sheet of marks. A personal copy still has format 1.
+#: Of the key and the class notebook. A personal copy still has format 1.
 FORMAT = 2
 CODE_STUB = "# YOUR CODE HERE\nraise NotImplementedError()"
 TEXT_STUB = "YOUR ANSWER HERE"
@@ -99,13 +100,18 @@ def title(source: Notebook) -> str:
     return str(source.cells[0].source.splitlines()[0].removeprefix("# "))
 
 
-def require_format(version: object, what: str, latest: int = FORMAT) -> None:
-    """Refuse anything that was stored in a format that this release does not know."""
-    if str(version) not in map(str, range(1, latest + 1)):
-        raise ValueError(
-            f"{what} has format {str(version)[:20]!r}, and this release reads up to {latest}; "
-            "if a later release wrote it, upgrade nested-group-testing"
-        )
+def asked(source: Notebook, question: Question) -> str:
+    """Return the text between a question's heading and its answer."""
+    above = takewhile(lambda cell: cell.id != question.answer_cell, source.cells)
+    text = "\n\n".join(
+        c.source for c in above if c.cell_type == "markdown" and role(c) is Role.GIVEN
+    )
+    return str(re.split(r"(?m)^## \d+\. .*", text)[-1])
+
+
+def model_answer(source: Notebook, question: Question) -> str:
+    """Return the solution, which for a written question is also its marking guide."""
+    return re.sub(r" *#+ (BEGIN|END) SOLUTION\n?", "", code_of(source, question.answer_cell))
 
 
 def solutions(source: Notebook) -> list[str]:
@@ -120,5 +126,5 @@ def solutions(source: Notebook) -> list[str]:
 
 
 def shown_answer(answer: object) -> str:
-    """Write one of a variant's answers for the teacher."""
+    """Write one of a variant's answers or parameters."""
     return "; ".join(map(shown_answer, answer)) if isinstance(answer, list) else f"{answer:.9g}"

@@ -58,7 +58,7 @@ def _due(text: str) -> datetime:
 def _next_steps(done: "Graded", has_export: bool) -> None:
     from analysis.classroom import grades
     from analysis.classroom.mark.marking import UNREADABLE
-    from analysis.classroom.report import mark_sheet, marking_page
+    from analysis.classroom.report import mark_sheet, pages
     from analysis.display.words import counted, listed
 
     print(f"\nGrades: {done.folder / grades.GRADES}\nFeedback: {done.folder / grades.FEEDBACK}")
@@ -77,13 +77,13 @@ def _next_steps(done: "Graded", has_export: bool) -> None:
     tasks += [f"review {counted(doubted, 'student')}"] * bool(doubted)
     if tasks:
         print(
-            f"{listed(tasks).capitalize()} in {done.folder / marking_page.PAGE}",
+            f"{listed(tasks).capitalize()} in {done.folder / pages.MARKING}",
             f"(or in {mark_sheet.WRITTEN} beside it), then run this command again",
         )
     if statuses[UNREADABLE]:
         print(
             f"No notebook could be read for {counted(statuses[UNREADABLE], 'student')}: ask for",
-            f"the .ipynb, or mark every question by hand in {done.folder / marking_page.PAGE},",
+            f"the .ipynb, or mark every question by hand in {done.folder / pages.MARKING},",
             "then run this command again",
         )
 

@@ -9,6 +9,7 @@ import zipfile
 from copy import deepcopy
 from pathlib import Path
 
+from bs4 import BeautifulSoup
 from PIL import Image
 
 from analysis.classroom import assignments
@@ -139,6 +140,10 @@ class Course:
 def lost(row):
     """Return the questions that a row of the grade sheet gives no points for."""
     return {k.partition("_")[2] for k, v in row.items() if re.match(r"q\d+_", k) and v == "0"}
+
+
+def marking_page(course):
+    return BeautifulSoup((course.results / "marking.html").read_bytes(), "html.parser")
 
 
 def doubts(work):

@@ -15,6 +15,7 @@ from tests.classroom.course import (
     cell,
     insert,
     lost,
+    marking_page,
     pasted,
     photo,
     read_csv,
@@ -220,8 +221,9 @@ def test_the_teacher_sees_answers_wherever_they_were_written(course):
     assert "Question 1: the mean is" in page
     assert "Question 6 is here." in page
     # The pasted picture, and the separate one under each of three answers, blank or not.
-    assert page.count("<details open><summary>Also handed in</summary>") == 3
-    assert page.count('src="data:image/jpeg') == 4
+    answers = marking_page(course).select("article:not([data-question='(file)'])")
+    assert sum("Also handed in" in answer.text for answer in answers) == 3
+    assert sum(len(answer.select("img")) for answer in answers) == 4
 
 
 def test_feedback_says_what_is_not_final_and_names_no_classmate(course):

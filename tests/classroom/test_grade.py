@@ -1,7 +1,6 @@
 """`grouptest grade` on the files that a class really hands in, and on the teacher's marks."""
 
 import json
-import re
 import shutil
 from pathlib import Path
 
@@ -11,7 +10,17 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from analysis.classroom import assignments
 from analysis.cli import main
-from tests.classroom.course import Course, cell, insert, lost, photo, read_csv, snapshot, write_csv
+from tests.classroom.course import (
+    Course,
+    cell,
+    insert,
+    lost,
+    marking_page,
+    photo,
+    read_csv,
+    snapshot,
+    write_csv,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -116,10 +125,10 @@ def test_what_cannot_be_marked_is_reported(course, name):
 
 
 def test_blank_answers_are_folded_away_and_can_be_marked(course):
-    page = (course.results / "marking.html").read_text(encoding="utf-8")
-    folds = re.findall(r"(?s)<details><summary>1 blank answer.*?</details>", page)
-    assert [fold.count('class="mark"') for fold in folds] == [1] * 3
-    assert all("absentee" in fold for fold in folds)
+    heaps = marking_page(course).select(".heap:not([open])")
+    folds = [heap for heap in heaps if "Nothing was handed in" in heap.summary.text]
+    assert [len(fold.select(".mark")) for fold in folds] == [1] * 7
+    assert all("absentee" in fold.text for fold in folds)
 
 
 def test_a_student_with_no_notebook_is_marked_by_hand(course, tmp_path, grouptest):
@@ -146,7 +155,7 @@ def test_a_student_with_no_notebook_is_marked_by_hand(course, tmp_path, grouptes
 
     assert graded() == ("unreadable", "yes", "", True)
     page = BeautifulSoup((results / "marking.html").read_bytes(), "html.parser")
-    assert len(page.select("article[data-waits=yes]:has(img) .mark")) == 7
+    assert len(page.select("article[data-waits]:has(img) .mark")) == 7
     give(["1", "", *"11110"])
     assert graded() == ("unreadable", "yes", "", True)
     give("1211110")
@@ -221,7 +230,7 @@ def test_a_slip_in_the_marks_is_refused_and_nothing_changes(marked, capsys):
     for change, cause in [
         ({"mark": "7"}, "row 2, column 'mark': '7' is not a number from 0 to 2"),
         ({"mark": "good"}, "'good' is not a number"),
-        ({"format": "3"}, "has format '3'"),
+        ({"format": "4"}, "has format '4'"),
         ({"copy": "", "format": ""}, "delete rows that are no student's"),
         ({"copy": "c000000000"}, "not in this key"),
         ({"copy": rows[1]["copy"]}, "an earlier row"),

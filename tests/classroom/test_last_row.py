@@ -24,5 +24,5 @@ def test_a_mark_beside_the_word_total_is_kept(tmp_path):
     rows = "".join(f"{name},1,Total?,{code},1\n" for code in codes)
     path = tmp_path / mark_sheet.WRITTEN
     path.write_text("question,mark,comment,copy,format\n" + rows, encoding="utf-8")
-    entries, _ = mark_sheet.read_entries(path, key, AS_FOUND)
-    assert [entries[code, name].mark for code in codes] == [1, 1, 1]
+    edits = mark_sheet.read_typed(path, key, AS_FOUND, []).edits
+    assert {e.copy: e.value for e in edits if e.field == "mark"} == dict.fromkeys(codes, "1")

@@ -17,7 +17,8 @@ from PIL import Image, ImageOps
 
 from analysis.classroom.collect.archives import File, clean
 from analysis.classroom.course_systems.systems import Origin, date_in, origin
-from analysis.classroom.source_cells import ID_CELL, require_format
+from analysis.classroom.source_cells import FORMAT, ID_CELL
+from analysis.classroom.stored import require_format
 
 MAX_CELLS = 1_000
 MOST_PICTURES = 20
@@ -189,7 +190,7 @@ def _fill(submission: Submission, data: bytes, assignment: str) -> None:
         submission.public = has_table and '"salt":' not in code
     if ours := _table(_table(stored.get("metadata")).get("grouptest")):
         submission.code = clean(str(ours.get("copy", submission.code)))[:20]
-        require_format(ours.get("format"), "it")
+        require_format(ours.get("format"), "it", FORMAT)
         if ours.get("assignment") != assignment:
             raise ValueError("it is a different assignment")
     if not 1 <= count <= MAX_CELLS:

@@ -43,11 +43,6 @@ class Score:
         """What the student is told."""
         return " ".join(filter(None, (finding.for_student for finding in self.findings)))
 
-    @property
-    def doubt(self) -> str:
-        """Why the mark is the teacher's to give."""
-        return "; ".join(finding.for_teacher for finding in self.findings if finding.is_doubt)
-
 
 @dataclass(frozen=True)
 class Marked:
@@ -59,17 +54,11 @@ class Marked:
     elsewhere: Answer = Answer()  # noqa: RUF009
 
     @property
-    def doubts(self) -> list[str]:
-        """What the teacher must look at in the file."""
-        return [finding.for_teacher for finding in self.findings if finding.is_doubt]
-
-    @property
     def trouble(self) -> str:
         """The status, if there was no notebook to mark."""
         if self.work.submission is None:
             return "missing"
-        waits = any(score.points is None for score in self.scores)
-        return UNREADABLE if waits and not self.work.submission.cells else ""
+        return "" if self.work.submission.cells else UNREADABLE
 
 
 def _fault(checked: Outcome, ran: Sequence[Outcome], expected: Sequence[object]) -> Finding:
@@ -261,12 +250,9 @@ def _written(question: Question, work: Work, restored: Restored) -> Score:
 def mark(work: Work, blank: Notebook, source: Notebook, setting: Setting) -> Marked:
     """Mark a student's work against the solved `source`, of which `blank` was handed out."""
     if work.submission is None:
-        absent = note(Kind.BLANK, "no submission was found")
-        return Marked(
-            work,
-            [Score(question, 0, findings=(absent,)) for question in questions(source)],
-            [absent],
-        )
+        absent = (note(Kind.BLANK, "Nothing was handed in."),)
+        zeros = [Score(question, 0, findings=absent) for question in questions(source)]
+        return Marked(work, zeros, [note(Kind.BLANK, "no submission was found")])
     if not work.submission.cells:
         return Marked(
             work, [Score(question, None) for question in questions(source)], work.findings

@@ -3,10 +3,7 @@
 Raw HTML and links stay text, and mathematics becomes MathML, which browsers show with no script.
 """
 
-import base64
-import hashlib
 import re
-from collections.abc import Sequence
 from functools import cache, lru_cache
 from html import escape, unescape
 from importlib.util import find_spec
@@ -15,8 +12,6 @@ from xml.etree.ElementTree import Element
 from markdown_it import MarkdownIt
 from mdit_py_plugins.amsmath import amsmath_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
-
-from analysis.classroom.collect.restore import Answer
 
 _LONGEST, _LONGEST_FORMULA = 100_000, 5_000
 _TAGS = re.compile(
@@ -27,23 +22,6 @@ _ATTRIBUTES = re.compile(
     "display|displaystyle|mathvariant|linethickness|stretchy|fence|form|accent|columnalign"
     "|movablelimits"
 )
-_STYLE = """
-:root { color-scheme: light dark; }
-body { font: 1rem/1.5 system-ui, sans-serif; max-width: 50rem; margin: 0 auto 2rem; padding: 0 1rem;
-  overflow-wrap: anywhere; }
-h1 { font-size: 1.5rem; } h2 { font-size: 1.2rem; margin: 0; } h3 { font-size: 1rem; margin: 0; }
-p { margin: .4rem 0; } .lines { white-space: pre-line; } summary { cursor: pointer; }
-pre { background: #8882; padding: .6rem; margin: .4rem 0; white-space: pre-wrap;
-  font-size: .85rem; }
-.said { contain: paint; overflow-x: auto; background: #8881; padding: .2rem .75rem;
-  margin: .4rem 0; }
-.said :is(h1, h2, h3) { font-size: 1rem; margin: .4rem 0; }
-img { max-width: 100%; display: block; margin: .5rem 0; }
-math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math; font-size: 1.1em; }
-math[display=block] { margin: .5rem 0; }
-mtd[columnalign=left] { text-align: left; } mtd[columnalign=right] { text-align: right; }
-table { border-collapse: collapse; } td, th { border: 1px solid #888; padding: .1rem .5rem; }
-"""
 
 
 def notices() -> list[str]:
@@ -99,46 +77,3 @@ def rendered(text: str, is_ours: bool = False) -> str:
     text = re.sub(r"(?s)(?<!\\)\\\((.{1,500}?)\\\)", r"$\1$", text)
     text = re.sub(r"(?s)(?<!\\)\\\[(.{1,2000}?)\\\]", r"$$\1$$", text)
     return str(_markdown(is_ours).render(text))
-
-
-def code(text: str) -> str:
-    """Show text as it was typed."""
-    return f"<pre>{escape(text[:_LONGEST])}</pre>" if text.strip() else ""
-
-
-def pictures(addresses: Sequence[str]) -> str:
-    """Show the pictures that were read from a submission."""
-    return "".join(f'<img alt="A picture by the student" src="{escape(a)}">' for a in addresses)
-
-
-def prose(answer: Answer) -> str:
-    """Show a written answer and its pictures."""
-    inside = rendered(answer.text) + pictures(answer.pictures)
-    return f'<div class="said">{inside}</div>' if inside else ""
-
-
-def support(answer: Answer, is_open: bool) -> str:
-    """Show the code that stands under a written question, with what it printed."""
-    cells = (code(c.text) + code(c.output) + pictures(c.pictures) for c in answer.support)
-    return folded("Supporting code", "".join(cells), is_open)
-
-
-def folded(summary: str, inside: str, is_open: bool = False) -> str:
-    """Put HTML, if there is any, under a line that opens it."""
-    return inside and f"<details{' open' * is_open}><summary>{summary}</summary>{inside}</details>"
-
-
-def document(title: str, body: str, style: str, script: str = "") -> str:
-    """Return a page that loads nothing, and runs no script but this one."""
-    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; form-action 'none'"
-    if script:
-        checksum = base64.b64encode(hashlib.sha256(script.encode("utf-8")).digest()).decode("ascii")
-        policy += f"; script-src 'sha256-{checksum}'"
-        body += f"<script>{script}</script>"
-    return (
-        '<!doctype html><html lang="en"><head><meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
-        f"<title>{escape(title)}</title><style>{_STYLE}{style}</style></head>\n"
-        f"<body>{body}</body></html>\n"
-    )

@@ -1,0 +1,74 @@
+"""The files of marks that the marking page saves. The record itself is kept as one more of them."""
+
+import json
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from analysis.classroom.key import Key
+from analysis.classroom.report import earlier_formats
+from analysis.classroom.report.record import FIELDS, FILE, MARK, Edit, as_value
+from analysis.classroom.source_cells import questions
+from analysis.classroom.stored import read_stored
+from analysis.classroom.variants import digest
+from analysis.files.outputs import write_whole
+
+RECORD, FORMAT = "record-of-marks.json", 2
+
+
+def class_id(key: Key) -> str:
+    """Return what tells this class's marks for this assignment from any others."""
+    return digest("class", key.assignment, key.copies[0].code)[:12]
+
+
+def most_points(key: Key) -> dict[str, float]:
+    """Return the greatest mark for each question."""
+    return {question.name: question.points for question in questions(key.source)} | {FILE: 0}
+
+
+def _is_saved(path: Path) -> bool:
+    """Know a saved file by how it starts, or by the name that it came with if that is damaged."""
+    with path.open("rb") as file:
+        start = file.read(300).replace(b"\0", b"")
+    return path.match("*-marks*.json") or bool(re.match(rb'\W*\{[^[]*"class": ?"\w{12}"', start))
+
+
+def _edits(stored: Any, key: Key) -> set[Edit] | None:
+    if stored["class"] != class_id(key):
+        return None
+    if stored["format"] == 1:
+        edits = [edit for item in stored["marks"] for edit in earlier_formats.from_saved(item)]
+    else:
+        edits = [Edit(**item | {"saw": tuple(map(tuple, item["saw"]))}) for item in stored["edits"]]
+    most, codes, checked = most_points(key), {copy.code for copy in key.copies}, set()
+    for edit in edits:
+        mark = float(edit.value) if edit.field == MARK and edit.value else None
+        fits = (
+            edit.copy in codes and edit.field in FIELDS and 0 <= (mark or 0) <= most[edit.question]
+        )
+        if not fits or min(edit.number, *dict(edit.saw).values(), 0) < 0:
+            raise ValueError
+        checked.add(replace(edit, value=as_value(edit.value if mark is None else mark)))
+    return checked
+
+
+def read_saved(folder: Path, named: Sequence[Path], key: Key) -> dict[Path, set[Edit]]:
+    """Return the edits in each saved file of a folder, and in the `named` files."""
+    found = [path for path in sorted(folder.glob("[!.]*")) if path.is_file() and _is_saved(path)]
+    files = {}
+    for path in (*found, *named):
+        edits = read_stored(
+            path, FORMAT, "a file that the marking page saved", lambda s: _edits(s, key)
+        )
+        if edits is None:
+            raise ValueError(f"{path} holds marks for another class or assignment; move it away")
+        files[path] = edits
+    return files
+
+
+def write_record(folder: Path, edits: Collection[Edit], key: Key) -> None:
+    """Store every edit, so that none depends on a saved file or on the sheet being kept."""
+    stored = {"format": FORMAT, "class": class_id(key), "edits": list(map(asdict, sorted(edits)))}
+    write_whole(folder / RECORD, json.dumps(stored) + "\n")
