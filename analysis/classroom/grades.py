@@ -1,5 +1,7 @@
 """Mark a class, and write the grade sheet, the pages and what goes back to the course system."""
 
+import csv
+import shutil
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, replace
@@ -16,6 +18,7 @@ from analysis.classroom.course_systems import gradebook
 from analysis.classroom.course_systems.gradebook import Gradebook
 from analysis.classroom.course_systems.roster import COLUMNS
 from analysis.classroom.key import Copy, Key, locate, read_key
+from analysis.classroom.mark import earlier_runs
 from analysis.classroom.mark.marking import Marked, mark
 from analysis.classroom.mark.runner import Setting
 from analysis.classroom.report import earlier_formats, mark_sheet, markup, pages, saved_marks
@@ -23,6 +26,7 @@ from analysis.classroom.report.standing import Standing, standings
 from analysis.display.words import counted
 from analysis.files import outputs
 from analysis.files.export import as_typed, write_csv
+from analysis.files.headers import quoted
 from analysis.files.sheets import AS_FOUND, Reading
 from analysis.notebooks.kernels import WORKERS
 
@@ -79,6 +83,55 @@ def _mark_all(works: Sequence[Work], key: Key, timeout: float) -> list[Marked]:
             stop.set()
             pool.shutdown(cancel_futures=True)
     return [job.result() for job in jobs]
+
+
+def _earlier_rows(folder: Path) -> dict[str, dict[str, str]]:
+    """Return the last run's grade sheet, by the name of the feedback page."""
+    if not (folder / GRADES).exists():
+        return {}
+    with (folder / GRADES).open(encoding="utf-8-sig", newline="") as file:
+        return {row["feedback"]: row for row in csv.DictReader(file)}
+
+
+def _kept(folder: Path, works: Sequence[Work]) -> dict[str, Marked]:
+    """Return the earlier result of each student who has no file this time."""
+    results, rows, kept = earlier_runs.read_results(folder), _earlier_rows(folder), {}
+    for copy in (work.copy for work in works if not work.submission):
+        if result := results.get(copy.code):
+            kept[copy.code] = replace(result, work=replace(result.work, copy=copy))
+        elif rows.get(_page_name(copy), {}).get("submission"):
+            raise ValueError(
+                f"{copy.student.label} has no file here, but is marked in {folder / GRADES} by a "
+                "release that kept no work; grade the whole download once before any late files, "
+                "or add --fresh to count everyone with no file as missing"
+            )
+    return kept
+
+
+def _keep_upload(folder: Path, built: Path, students: Sequence[Standing]) -> list[tuple[str, str]]:
+    """Keep the marks that an earlier run wrote into a gradebook, if they all still hold."""
+    now = {
+        _page_name(s.result.work.copy): str(_number(s.total))
+        for s in students
+        if s.status == "marked"
+    }
+    before = {
+        page: row["total"]
+        for page, row in _earlier_rows(folder).items()
+        if row["status"] == "marked"
+    }
+    names = {
+        f"{gradebook.UPLOAD}/{path.name}" for path in folder.glob(f"{gradebook.UPLOAD}/*grades.*")
+    }
+    if not names or not before.items() <= now.items():
+        return []
+    names -= outputs.strangers(folder, GRADES).keys()
+    (built / gradebook.UPLOAD).mkdir(exist_ok=True)
+    for name in names:
+        shutil.copyfile(folder / name, built / name)
+    return [
+        (name, "the marks of an earlier run; add --gradebook for any new ones") for name in names
+    ]
 
 
 def _number(points: float | None) -> float | None:
@@ -161,17 +214,21 @@ def grade(
     export: Path | None = None,
     saved: Sequence[Path] = (),
     due: datetime | None = None,
+    fresh: bool = False,
 ) -> Graded:
     """Mark every student in a key. Results go beside the key, unless `output` names a folder.
 
-    `export` is the course system's gradebook, and `saved` are files from the marking page.
+    `export` is the course system's gradebook, and `saved` are files from the marking page. A
+    student with no file keeps the result of an earlier run, unless this one is `fresh`.
     """
     key_file = locate(key_place)
     key, folder = read_key(key_file), output or key_file.parent
     for path, what in ((key_file, "the key"), (folder, "the output folder")):
         if path.resolve().is_relative_to(submissions.resolve()):
             raise ValueError(f"{what} is inside {submissions}; give submissions their own folder")
-    outputs.refuse_to_overwrite(folder, GRADES, [pages.MARKING, *map(_page_name, key.copies)])
+    outputs.refuse_to_overwrite(
+        folder, GRADES, [pages.MARKING, earlier_runs.MARKED_WORK, *map(_page_name, key.copies)]
+    )
     reading, export_reading = _shared_out(reading, export is not None)
     book, key = gradebook.read_gradebook(export, export_reading, key) if export else (None, key)
     # A slip in the marks is refused now, and they are read again later in case of a new save.
@@ -180,15 +237,22 @@ def grade(
     works, notices = _collect(submissions, key, due)
     if not any(work.submission for work in works):
         raise ValueError(f"no file in {submissions} belongs to a student in {key_file}")
+    kept = {} if fresh else _kept(folder, works)
+    if kept:
+        names = quoted([result.work.copy.student.name for result in kept.values()], 5)
+        notices.append(f"No file here, so kept as marked before (--fresh would not): {names}")
     late = book.late() if book else set()
     for work in works:
         work.late |= work.copy.code in late and work.submission is not None
     folder.mkdir(parents=True, exist_ok=True)
-    results = _mark_all(works, key, timeout)
+    marked = iter(_mark_all([work for work in works if work.copy.code not in kept], key, timeout))
+    results = [kept.get(work.copy.code) or next(marked) for work in works]
     students, more = _with_peoples_marks(results, folder, key, saved, reading)
     rows = list(map(_row, students))
     with outputs.publishing(folder, GRADES) as built:
         uploads = _publish(built, key, students, book)
+        uploads += [] if book else _keep_upload(folder, built, students)
+        earlier_runs.write_results(built, results)
         write_csv(built / GRADES, as_typed(rows))
     origins = (work.submission.origin for work in works if work.submission)
     system = next((found.system.name for found in origins if found), "")

@@ -37,6 +37,11 @@ def register(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="saved from the marking page, if it is not in the output folder; may repeat",
     )
+    parser.add_argument(
+        "--fresh",
+        action="store_true",
+        help="count students with no file here as missing, even if an earlier run marked them",
+    )
     parser.add_argument("--due", metavar="TIME", help='such as "2025-10-01 17:00"; notes lateness')
     parser.add_argument("--output", type=Path, metavar="DIR", help="default: beside the key")
     parser.add_argument("--timeout", metavar="SECONDS", help="for one cell; default: 20")
@@ -113,6 +118,7 @@ def execute(options: argparse.Namespace) -> int:
         export=options.gradebook,
         saved=options.marks,
         due=None if options.due is None else _due(options.due),
+        fresh=options.fresh,
     )
     shared.tell(map(printable, done.notices))
     shown = ["id", "name", "status", "total", "out_of", "notes"]

@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import re
+import tarfile
 import zipfile
 from copy import deepcopy
 from pathlib import Path
@@ -30,6 +31,15 @@ def write_csv(path, rows, encoding="utf-8", **dialect):
         writer = csv.DictWriter(file, list(rows[0]), **dialect)
         writer.writeheader()
         writer.writerows(rows)
+
+
+def unpack(name, folder):
+    with tarfile.open(Path(__file__).with_name(name)) as archive:
+        for member in archive:
+            if member.isfile():
+                (folder / member.name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / member.name).write_bytes(archive.extractfile(member).read())
+    return folder
 
 
 def snapshot(folder):

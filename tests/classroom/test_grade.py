@@ -217,7 +217,8 @@ def test_marks_survive_a_spreadsheet_a_resubmission_and_a_lost_file(marked, caps
     marked.hand_in("Sam Sample", marked.blank("Sam Sample"))
     (marked.inbox / "stray.txt").write_text("?", encoding="utf-8")
     capsys.readouterr()
-    assert marked.grade() == 0
+    assert marked.grade("--fresh") == 0
+    assert marked.rows()["Zoë Tëst"]["status"] == "missing"
     kept = [(r["mark"], r["mine"]) for r in read_csv(marked.sheet) if r["name"] == "Zoë Tëst"]
     assert kept == [("1.5", "seen"), ("3", "seen"), ("2", "seen")]
     errors = capsys.readouterr().err
@@ -276,6 +277,7 @@ def test_the_books_download_can_be_marked_for_self_study(tmp_path):
     assert (row["total"], row["notes"]) == ("13", "")
 
 
+@pytest.mark.release
 def test_format_1_is_marked_without_todays_sources(tmp_path, monkeypatch):
     shutil.copytree(Path(__file__).with_name("format_1"), tmp_path, dirs_exist_ok=True)
     monkeypatch.setattr(assignments, "load", None)

@@ -5,14 +5,14 @@ that lies in it. In beta_fr it also marked solved copies, with 1.5 for each writ
 """
 
 import json
-import tarfile
-from pathlib import Path
 
 import pytest
 
 from analysis.classroom.grades import _collect
 from analysis.classroom.key import KEY, read_key
-from tests.classroom.course import doubts, read_csv, snapshot, zipped
+from tests.classroom.course import doubts, read_csv, snapshot, unpack, zipped
+
+pytestmark = [pytest.mark.slow, pytest.mark.release]
 
 #: The students as they are read now, in the order of the old key.
 NOW = {
@@ -30,12 +30,7 @@ NOW = {
 
 @pytest.fixture
 def old(tmp_path):
-    with tarfile.open(Path(__file__).with_name("release_1_0.tar.xz")) as archive:
-        for member in archive:
-            if member.isfile():
-                (tmp_path / member.name).parent.mkdir(parents=True, exist_ok=True)
-                (tmp_path / member.name).write_bytes(archive.extractfile(member).read())
-    return tmp_path
+    return unpack("release_1_0.tar.xz", tmp_path)
 
 
 @pytest.mark.parametrize("name", NOW)
@@ -54,7 +49,6 @@ def test_assigning_again_changes_nobodys_numbers(old, grouptest, name):
         assert snapshot(folder / "students") == files
 
 
-@pytest.mark.slow
 def test_marks_and_comments_are_kept(old, grouptest):
     folder = old / "beta_fr"
     assert grouptest("grade", folder / "inbox", "--key", folder).status == 0

@@ -139,3 +139,42 @@ def test_the_column_for_the_marks_is_never_a_guess(tmp_path, capsys):
         assert cause in capsys.readouterr().err
     assert course.grade("--column", "grade=A") == 2
     assert "are for --gradebook" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+def test_late_files_alone_change_nobody_elses_marks_pages_or_upload(tmp_path, capsys):
+    export = ROSTERS / "canvas.csv"
+    course = handed_in(tmp_path, export, "betaalpha_50101_88001_", "abeta")
+    whole, late = course.inbox, tmp_path / "late.zip"
+    late.write_bytes(
+        zipped({"dedelta_LATE_50102_2_a.ipynb": course.filled(course.shared("gdelta"))})
+    )
+
+    def alphas():
+        with zipfile.ZipFile(course.results / "upload/canvas-feedback.zip") as archive:
+            packed = archive.read("betaalpha_50101_88001_feedback.html")
+        sheet = [row for row in read_csv(course.results / "written.csv") if row["id"] == "50101"]
+        return (
+            course.rows()["Beta, Alpha"],
+            course.feedback("Beta, Alpha"),
+            sheet,
+            packed,
+            upload(course),
+        )
+
+    assert course.grade() == 0
+    give_marks(course)
+    assert course.grade("--gradebook", export) == 0
+    before = alphas()
+    assert (before[0]["status"], before[0]["total"]) == ("marked", "17.5")
+    for course.inbox, options in ((late, []), (late, ["--gradebook", export]), (whole, [])):
+        assert course.grade(*options) == 0
+        assert alphas() == before
+        gamma = course.rows()["de Delta, Gamma Iota"]
+        assert (gamma["status"], gamma["total"], gamma["late"]) == ("provisional", "13", "yes")
+    assert "kept as marked before (--fresh would not): 'Beta, Alpha'" in capsys.readouterr().err
+    # A file of marks that no longer hold must not stay to be uploaded.
+    rows = read_csv(course.results / "written.csv")
+    write_csv(course.results / "written.csv", [row | {"mark": "1"} for row in rows])
+    assert course.grade() == 0
+    assert not list(course.results.glob("upload/*grades.*"))

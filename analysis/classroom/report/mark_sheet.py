@@ -144,7 +144,10 @@ def read_typed(path: Path, key: Key, reading: Reading, files: Collection[set[Edi
             ids = set(sheet.text(row, "edit_ids").split())
             typed.edits.update(_changes(place, cells, answer, ids, known[place]))
         else:
-            shown = _typed(sheet.text(row, "answer"))
+            shown, marks = _typed(sheet.text(row, "answer")), Given(taken[place]).values(MARK)
+            if marks[1:] and cells[MARK] and not cells.get(HOLD):
+                cause = f"it was given {listed(marks)} before this release; the sheet's mark stands"
+                typed.notices.append(str(sheet.error(row, "mark", cause)))
             typed.edits.update(
                 earlier_formats.from_sheet(place, cells, answer, shown, times[place], taken[place])
             )

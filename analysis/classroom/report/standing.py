@@ -134,7 +134,8 @@ class Standing:
             files = [file.file for file in self.result.work.beside]
             return [*notes, f"marked by hand from {listed(files) if files else 'no file'}"]
         said = {finding.kind for box in self.boxes if not box.marks for finding in box.doubts}
-        notes += [f.for_teacher for f in self.result.findings if not (f.is_doubt or f.kind in said)]
+        more = [f.for_teacher for f in self.result.findings if f.kind not in said]
+        notes += [text for text in more if text not in self.file.flags]
         if self.trouble == UNREADABLE:
             notes.append("ask for the .ipynb, or mark every question by hand")
         return notes
