@@ -93,11 +93,17 @@ def _earlier_rows(folder: Path) -> dict[str, dict[str, str]]:
         return {row["feedback"]: row for row in csv.DictReader(file)}
 
 
-def _kept(folder: Path, works: Sequence[Work]) -> dict[str, Marked]:
-    """Return the earlier result of each student who has no file this time."""
-    results, rows, kept = earlier_runs.read_results(folder), _earlier_rows(folder), {}
-    for copy in (work.copy for work in works if not work.submission):
-        if result := results.get(copy.code):
+def _kept(folder: Path, works: Sequence[Work]) -> tuple[dict[str, Marked], list[str]]:
+    """Return the earlier result of each student who has no file this time, and notices."""
+    results, rows = earlier_runs.read_results(folder), _earlier_rows(folder)
+    kept, replaced = {}, []
+    for work in works:
+        copy, result = work.copy, results.get(work.copy.code)
+        if work.submission:
+            before = result and result.work.submission
+            if before and before.checksum != work.submission.checksum:
+                replaced.append(copy.student.name)
+        elif result:
             kept[copy.code] = replace(result, work=replace(result.work, copy=copy))
         elif rows.get(_page_name(copy), {}).get("submission"):
             raise ValueError(
@@ -105,7 +111,12 @@ def _kept(folder: Path, works: Sequence[Work]) -> dict[str, Marked]:
                 "release that kept no work; grade the whole download once before any late files, "
                 "or add --fresh to count everyone with no file as missing"
             )
-    return kept
+    names = [result.work.copy.student.name for result in kept.values()]
+    news = {
+        "No file here, so kept as marked before (--fresh would not)": names,
+        "Marked on another file than before": replaced,
+    }
+    return kept, [f"{what}: {quoted(whose, 5)}" for what, whose in news.items() if whose]
 
 
 def _keep_upload(folder: Path, built: Path, students: Sequence[Standing]) -> list[tuple[str, str]]:
@@ -237,10 +248,7 @@ def grade(
     works, notices = _collect(submissions, key, due)
     if not any(work.submission for work in works):
         raise ValueError(f"no file in {submissions} belongs to a student in {key_file}")
-    kept = {} if fresh else _kept(folder, works)
-    if kept:
-        names = quoted([result.work.copy.student.name for result in kept.values()], 5)
-        notices.append(f"No file here, so kept as marked before (--fresh would not): {names}")
+    kept, about_kept = ({}, []) if fresh else _kept(folder, works)
     late = book.late() if book else set()
     for work in works:
         work.late |= work.copy.code in late and work.submission is not None
@@ -256,5 +264,5 @@ def grade(
         write_csv(built / GRADES, as_typed(rows))
     origins = (work.submission.origin for work in works if work.submission)
     system = next((found.system.name for found in origins if found), "")
-    notices = [*(book.notices if book else ()), *notices, *more, *markup.notices()]
+    notices = [*(book.notices if book else ()), *notices, *about_kept, *more, *markup.notices()]
     return Graded(folder, rows, notices, uploads, system)

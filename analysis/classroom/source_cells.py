@@ -2,9 +2,11 @@
 
 import ast
 import re
+import warnings
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import takewhile
+from threading import Lock
 from typing import Any
 
 #: nbformat's nodes, which have no types.
@@ -19,6 +21,8 @@ ID_CELL = """\
 # Type your student id, username or email address between the quotation marks.
 student_id = ""\
 """
+# Marking has threads, and in Python 3.11 two that parse at once can raise a SystemError.
+_PARSING = Lock()
 
 
 class Role(Enum):
@@ -78,8 +82,17 @@ def code_of(source: Notebook, name: str) -> str:
     return str(next(cell.source for cell in source.cells if cell.id == name))
 
 
+def syntax_of(code: str) -> list[ast.stmt] | None:
+    """Return the statements of some code, or None if it is not Python."""
+    try:
+        with _PARSING, warnings.catch_warnings(action="ignore"):
+            return ast.parse(code).body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+
+
 def _names(code: str, context: type[ast.expr_context]) -> list[str]:
-    nodes = ast.walk(ast.parse(code))
+    nodes = (node for statement in syntax_of(code) or () for node in ast.walk(statement))
     return [n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, context)]
 
 

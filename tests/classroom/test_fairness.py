@@ -24,7 +24,7 @@ from tests.classroom.course import (
     write_csv,
 )
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("fairness")]
 
 FORMULA = "def dorfman_tests(k, p):\n    return 1 if k == 1 else 1 + k * (1 - {power})"
 WRONG = "def dorfman_tests(k, p):\n    return 1 + k * (1 - (1 - p) ** k)"

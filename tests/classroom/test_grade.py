@@ -22,7 +22,7 @@ from tests.classroom.course import (
     write_csv,
 )
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("grade")]
 
 MARKUP = '=<script>alert("x")</script>'
 CODING = {"modified", "count", "cost", "laboratory"}
@@ -211,6 +211,7 @@ def test_marks_survive_a_spreadsheet_a_resubmission_and_a_lost_file(marked, caps
     row = marked.rows()["Zoë Tëst"]
     assert (row["total"], row["status"]) == ("19.5", "review")
     assert row["notes"] == "review question 1: the answer changed after it was marked"
+    assert "Marked on another file than before: 'Zoë Tëst'" in capsys.readouterr().err
     assert "<p>- très" in marked.feedback("Zoë Tëst")
 
     path.rename(path.with_name(".hidden"))

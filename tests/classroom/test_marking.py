@@ -55,7 +55,10 @@ def hard_coded(course, name):
     }
 
 
-@pytest.fixture(scope="module", params=NAMES)
+@pytest.fixture(
+    scope="module",
+    params=[pytest.param(n, marks=pytest.mark.xdist_group(f"marking {n}")) for n in NAMES],
+)
 def course(request, tmp_path_factory):
     assignment = request.param
     mistakes = {f"mistake {i}": mistake for i, mistake in enumerate(MISTAKES[assignment])}

@@ -12,6 +12,8 @@ from analysis.classroom.course_systems.systems import date_in
 from analysis.classroom.grades import _collect
 from tests.classroom.course import ROSTERS, Course, cell, doubts, notes, photo, zipped
 
+pytestmark = pytest.mark.xdist_group("owners")
+
 ROSTER = """\
 First name,Last name,ID,Username,Email
 Alpha,Beta,50101,abeta,beta@example.edu

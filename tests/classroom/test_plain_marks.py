@@ -5,7 +5,7 @@ import sys
 import pytest
 from nbformat.v4 import new_code_cell
 
-from tests.classroom.course import Course, cell, insert, variables
+from tests.classroom.course import Course, cell, insert, read_csv, variables
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("plain marks")]
 
@@ -110,6 +110,20 @@ def test_what_is_final_and_what_is_reviewed(course, name):
     assert " ".join(row[column] or "?" for column in columns) == points
     assert row["status"] == ("review" if "?" in points else "provisional")
     assert words in row["notes"] if words else not row["notes"]
+
+
+def test_a_review_comes_with_a_proposed_mark(course):
+    rows = read_csv(course.results / "written.csv")
+    proposed = {row["name"]: row["proposed_mark"] for row in rows if row["proposed_mark"]}
+    assert proposed.keys() == {name for name in EXPECTED if "?" in EXPECTED[name][0]}
+    full = {"typed from the slip", "other prevalence", "edited parameters"}
+    assert {name for name in proposed if proposed[name] != "0"} == full
+
+
+def test_feedback_has_the_question_and_the_reason(course):
+    page = course.feedback("two slips")
+    for words in ("Your laboratory can pool up to 40", "The saving is a small positive share"):
+        assert words in page
 
 
 def test_a_students_own_arrays_survive_a_slip_further_up(tmp_path):

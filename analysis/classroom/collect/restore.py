@@ -5,7 +5,6 @@ What a student typed into one of the teacher's cells is kept as a cell of the st
 
 import ast
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,6 +19,7 @@ from analysis.classroom.source_cells import (
     code_of,
     questions,
     role,
+    syntax_of,
     wanted_names,
 )
 
@@ -105,10 +105,10 @@ def _remarks(text: str, handed_out: str) -> str:
 
 def statements(text: str) -> list[str] | None:
     """Return the statements of a cell in a standard form, or None if it is not Python."""
+    body = syntax_of(re.sub(r"(?m)^[%!].*", "", text))
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return [ast.unparse(node) for node in ast.parse(re.sub(r"(?m)^[%!].*", "", text)).body]
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None if body is None else [ast.unparse(node) for node in body]
+    except (ValueError, RecursionError):
         return None
 
 

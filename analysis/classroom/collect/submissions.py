@@ -17,7 +17,7 @@ from PIL import Image, ImageOps
 
 from analysis.classroom.collect.archives import File, clean
 from analysis.classroom.course_systems.systems import Origin, date_in, origin
-from analysis.classroom.source_cells import FORMAT, ID_CELL
+from analysis.classroom.source_cells import FORMAT, ID_CELL, syntax_of
 from analysis.classroom.stored import require_format
 
 MAX_CELLS = 1_000
@@ -138,10 +138,7 @@ def _decoded(text: str) -> str:
 
 def _literal(value: str) -> str:
     """Return the text or the number that was typed as a value, or nothing if it is computed."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            body = ast.parse(value).body
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
+    if (body := syntax_of(value)) is None:
         found = _MISTYPED.fullmatch(value)
         return found[1] or found[2] or "" if found else ""
     match body:

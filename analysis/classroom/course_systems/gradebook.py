@@ -71,7 +71,7 @@ def _column(roster: Roster, heading: str | None, assignment: str, ours: Containe
     if not all(re.fullmatch(_NO_MARK, cell, re.I) for cell in cells):
         raise ValueError(
             f"{sheet.name}: {sheet.headings[places[0]]!r} has marks already; "
-            f"to replace them, {advice}"
+            f"{advice}, even if it is this one"
         )
     return places[0]
 

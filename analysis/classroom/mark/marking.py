@@ -24,7 +24,7 @@ _BLANK, _PACKAGE = "NotImplementedError", "PackageUsed"
 _NEAR = 0.025
 _Ran = Sequence[Outcome]
 _Found = Iterator[Finding]
-#: The doubts for which full marks are proposed. For any other, it is none.
+#: The doubts for which full marks are always proposed.
 _LIKELY_RIGHT = (Kind.RESTORED, Kind.CARRIED)
 
 
@@ -111,7 +111,7 @@ class _Marker:
                 helped = self.trial.with_all_help(question)
         last = helped[-1] if helped else checked
         if last.passes(wanted):
-            found = list(self._allowances(question, last))
+            found = list(self._allowances(question, checked, last))
             doubts = self._doubts_of_a_pass(question, ran, was_helped=bool(helped))
             self.recovered |= {step.name for step in versions if last is not self.first[name]}
         else:
@@ -119,15 +119,15 @@ class _Marker:
             doubts = self._doubts_of_a_failure(question, checked, ran, helped)
             self.wrong.append(question)
         if cause := next(doubts, None):
-            proposed = question.points if cause.kind in _LIKELY_RIGHT else 0
+            ran_there = cause.kind is Kind.OBSTACLE and name in self.restored.passed
+            proposed = question.points if cause.kind in _LIKELY_RIGHT or ran_there else 0
             return Score(question, None, answer, (cause, *found), proposed)
         return Score(question, question.points if last.passes(wanted) else 0, answer, tuple(found))
 
-    def _allowances(self, question: Question, passed: Outcome) -> Iterator[Finding]:
-        if passed is not self.first[question.name] and set(self.slips) - {question}:
-            yield note(
-                Kind.EARLIER_SLIP, "This is right, given correct answers to the earlier questions."
-            )
+    def _allowances(self, question: Question, checked: Outcome, passed: Outcome) -> _Found:
+        if passed is checked and passed is not self.first[question.name]:
+            said = "This is right, given correct answers to the earlier questions."
+            yield note(Kind.EARLIER_SLIP, said)
         if not agree(passed.values, self.trial.expected[question.name]):
             yield note(Kind.ROUNDED, "A rounded number was accepted.")
 

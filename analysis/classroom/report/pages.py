@@ -2,14 +2,15 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from analysis.classroom import assignments, source_cells
-from analysis.classroom.collect.submissions import MOST_PICTURES
+from analysis.classroom.collect.submissions import MOST_PICTURES, HandedCell
 from analysis.classroom.key import Key
 from analysis.classroom.report import markup, saved_marks
 from analysis.classroom.report.record import as_value
@@ -18,10 +19,19 @@ from analysis.display.words import counted
 
 MARKING = "marking.html"
 _FOLDER = Path(__file__).with_name("templates")
+
+
+def _without_table(cell: HandedCell) -> HandedCell:
+    """Leave out the whole class's numbers, which every class notebook holds."""
+    return replace(cell, text=re.sub(r"""'\{"format": [^']*'""", "...", cell.text))
+
+
 _TEMPLATES = Environment(
     loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True
 )
-_TEMPLATES.filters.update(rendered=markup.rendered, number=as_value, asdict=asdict)
+_TEMPLATES.filters.update(
+    rendered=markup.rendered, number=as_value, asdict=asdict, without_table=_without_table
+)
 _TEMPLATES.globals.update(cells=source_cells, counted=counted, MOST_PICTURES=MOST_PICTURES)
 
 

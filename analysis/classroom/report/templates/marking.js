@@ -22,7 +22,7 @@ function store(key, value) {
 
 function storage() {
   try {
-    return { ...own, ...localStorage };
+    return { ...localStorage, ...own };
   } catch {
     return own;
   }
@@ -42,15 +42,14 @@ function oldEdits({ copy, question, time, replaces, ...draft }) {
 function load() {
   const stored = storage();
   const drafts = JSON.parse(stored[`grouptest-marks-1-${saved.class}`] ?? "{}");
-  const typed = Object.keys(stored).filter((key) => key.startsWith(prefix));
-  const placeOf = ({ copy, question }) => `${copy} ${question}`;
-  const byPlace = Object.groupBy(typed.map((key) => JSON.parse(stored[key])), placeOf);
+  const typed = Object.keys(stored).filter((key) => key.startsWith(prefix)).map((key) => JSON.parse(stored[key]));
   for (const article of articles) {
+    const { copy, question } = article.dataset;
     const read = JSON.parse(article.dataset.edits);
-    const draft = drafts[placeOf(article.dataset)];
-    const wasRead = draft?.saved && read.some((edit) => edit.number >= draft.time);
+    const draft = drafts[`${copy} ${question}`];
+    const more = typed.filter((edit) => edit.copy === copy && edit.question === question);
+    if (draft && !(draft.saved && read.some((edit) => edit.number >= draft.time))) more.push(...oldEdits(draft));
     const isNew = (edit) => !read.some((e) => keyOf(e) === keyOf(edit) && e.number >= edit.number);
-    const more = [...(byPlace[placeOf(article.dataset)] ?? []), ...(draft && !wasRead ? oldEdits(draft) : [])];
     article.edits = [...read, ...more.filter(isNew)];
     article.unsaved = more.filter(isNew).some((edit) => stored[`saved ${keyOf(edit)}`] !== `${edit.number}`);
     show(article);
@@ -132,7 +131,7 @@ function showProgress() {
 
 // Show one question for all students, or all questions for one.
 function view(copy, question = questionChooser.selectedIndex) {
-  [studentChooser.value, questionChooser.selectedIndex] = [copy, copy ? -1 : Math.max(question, 0)];
+  [studentChooser.value, questionChooser.selectedIndex] = [copy, copy ? sections.length : Math.max(question, 0) % sections.length];
   document.body.classList.toggle("one-student", !!copy);
   sections.forEach((section, i) => (section.hidden = !copy && i !== questionChooser.selectedIndex));
   articles.forEach((article) => (article.hidden = !!copy && article.dataset.copy !== copy));
@@ -172,7 +171,7 @@ for (const article of articles) {
     next?.select();
   });
 }
-questionChooser.append(...sections.map(() => new Option()));
+questionChooser.prepend(...sections.map(() => new Option()));
 questionChooser.addEventListener("change", () => view(""));
 studentChooser.addEventListener("change", () => view(studentChooser.value));
 document.querySelector("#save").addEventListener("click", save);
