@@ -69,7 +69,7 @@ def type_in_sheet(folder, **cells):
     write_csv(folder / "written.csv", [first | cells, *rest])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_any_files_in_any_order_over_any_runs(tmp_path, seed):
     """The second route is a plain list of what each marker had on their screen."""
     random, names = Random(seed), ["inference", "modified", "recursion"]

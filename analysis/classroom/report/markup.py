@@ -70,6 +70,7 @@ def _markdown(is_ours: bool) -> MarkdownIt:
     return parser.use(amsmath_plugin).enable("table")
 
 
+@lru_cache(256)
 def rendered(text: str, is_ours: bool = False) -> str:
     """Render mathematics, code and tables, and leave the rest as typed unless the text is ours."""
     # A pasted picture follows the text.
