@@ -199,3 +199,11 @@ def test_a_faulty_file_is_refused(tmp_path, old, new, cause):
     with pytest.raises(ValueError, match=cause):
         graded(tmp_path, Page("a").type("2").saved().replace(old, new))
     assert [path.name for path in tmp_path.iterdir()] == ["file 0"]
+
+
+def test_a_saved_file_is_known_by_its_contents_however_it_was_saved_again(tmp_path):
+    stored = json.loads(Page("a").type("2", field="comment").type("2").saved())
+    text = json.dumps(dict(reversed(stored.items())), indent=4)
+    (tmp_path / "notes.txt").write_text(text, encoding="utf-16")
+    (tmp_path / "other.json").write_text('{"class": "Statistics 1"}', encoding="utf-8")
+    assert graded(tmp_path)["inference"] == ([2], ["2"], [])

@@ -128,7 +128,7 @@ def test_the_column_for_the_marks_is_never_a_guess(tmp_path, capsys):
         ("Dorfman (1)", "9", ["--column", "grade=Dorfman"], "no file in"),
         ("Current Score", "", [], "has no column for an assignment's marks"),
         ("A (1),B (2)", ",", ["--column", "grade=C"], "'C' is not exactly one of"),
-        ("A (1),B (2)", ",", ["--column", "grade=B"], "no file in"),
+        ("A (1),B (2)", ",", ["--column", "grade=b"], "no file in"),
         ("A (1),Dorfman (2)", ",", [], "no file in"),
         ("A (1)", "", ["--due", "1/10/2025"], "--due takes"),
     ]:

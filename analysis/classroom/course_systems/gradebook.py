@@ -49,7 +49,8 @@ def _column(roster: Roster, heading: str | None, assignment: str, ours: Containe
     if heading:
         places = Wanted({}, (), {"grade": heading}).places(sheet.headings).get("grade", [])
         # "HW1" will do for "HW1 (77)".
-        places = places or [i for i, h in enumerate(sheet.headings) if h.startswith(f"{heading} ")]
+        start = f"{heading.lower()} "
+        places = places or [i for i, h in enumerate(sheet.headings) if h.lower().startswith(start)]
         if len(places) != 1 or places[0] in sheet.columns.values():
             headings = quoted([sheet.headings[i] for i in sheet.others()])
             raise ValueError(f"{sheet.name}: {heading!r} is not exactly one of {headings}")

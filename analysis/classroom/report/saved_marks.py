@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from analysis.classroom.collect.archives import MAX_BYTES
 from analysis.classroom.key import Key
 from analysis.classroom.report import earlier_formats
 from analysis.classroom.report.record import FIELDS, FILE, MARK, Edit, as_value
@@ -29,10 +30,12 @@ def most_points(key: Key) -> dict[str, float]:
 
 
 def _is_saved(path: Path) -> bool:
-    """Know a saved file by how it starts, or by the name that it came with if that is damaged."""
-    with path.open("rb") as file:
-        start = file.read(300).replace(b"\0", b"")
-    return path.match("*-marks*.json") or bool(re.match(rb'\W*\{[^[]*"class": ?"\w{12}"', start))
+    """Know a saved file by the class that it names, or if that is damaged by its first name."""
+    if path.match("*-marks*.json"):
+        return True
+    # Dropping the zeros lets the pattern match UTF-16. The marking page names the class too.
+    data = path.read_bytes().replace(b"\0", b"") if path.stat().st_size <= MAX_BYTES else b""
+    return not data.startswith(b"<") and bool(re.search(rb'"class"\s*:\s*"[0-9a-f]{12}"', data))
 
 
 def _edits(stored: Any, key: Key) -> set[Edit] | None:
