@@ -14,10 +14,11 @@ def _latex(source: str) -> nodes.raw:
 
 def _label_equations(page: addnodes.start_of_file) -> None:
     """Sphinx writes no label that starts with ``equation-``, so a link to one would be dead."""
-    for formula in list(page.findall(nodes.math_block)):
-        for name in formula["ids"]:
+    for target in list(page.findall(nodes.target)):
+        name = target.get("refid", "")
+        if name.startswith("equation-"):
             label = rf"\phantomsection\label{{\detokenize{{{page['docname']}:{name}}}}}"
-            formula.parent.insert(formula.parent.index(formula), _latex(label))
+            target.parent.insert(target.parent.index(target), _latex(label))
 
 
 def adjust(app: Sphinx, doctree: nodes.document, _: str) -> None:
