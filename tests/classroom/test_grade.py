@@ -160,6 +160,8 @@ def test_a_student_with_no_notebook_is_marked_by_hand(course, tmp_path, grouptes
     assert graded() == ("unreadable", "yes", "", True)
     give("1211110")
     assert graded() == ("marked", "yes", "7", False)
+    (feedback,) = results.glob("feedback/*printer*")
+    assert "cannot be marked" not in feedback.read_text(encoding="utf-8")
     (inbox / "printer_LATE_7016_1_a.pdf").write_bytes(b"%PDF-1.7 and second thoughts")
     assert graded() == ("review", "yes", "", False)
 

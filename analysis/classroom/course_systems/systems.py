@@ -96,7 +96,7 @@ SYSTEMS = (
         path=r"(?P<name>.*?)_(?P<participant>\d+)_assignsubmission_[a-z]+",
         has_groups=True,
         feedback="{start}/feedback.html",
-        feedback_at="the assignment's Upload multiple feedback files in a zip",
+        feedback_at="the assignment's Upload multiple feedback files in a zip, after the marks",
     ),
     System(
         "Brightspace",
