@@ -8,7 +8,7 @@ from analysis.fixed_size.costs import Procedure
 from analysis.model import checks
 from analysis.planning.case import Case
 from analysis.planning.families import FAMILIES
-from analysis.planning.options import Option, cheapest, compare_designs, options_among
+from analysis.planning.options import Option, cheapest, compare_designs, option_named, options_among
 from analysis.planning.samples import RiskPlan, plan_risks
 
 
@@ -40,7 +40,7 @@ def for_case(case: Case, name: str | None, all_designs: bool) -> Option:
         option = best if best.pays else next(options_among(["individual"], case))
     else:
         lacking = Option(name, note="`plan --all-designs` lists those that have one.")
-        option = next(options_among([name], case), lacking)
+        option = option_named(name, case) or lacking
     if option.design is None:
         raise ValueError(f"{name or 'plan'} has no design for these options. {option.note}")
     return option

@@ -24,6 +24,10 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {' '.join(message.split())} (see {self.prog} --help)\n")
 
+    def print_help(self, file: Any = None) -> None:
+        # argparse itself passes over a write that fails.
+        print(self.format_help(), end="", file=file)
+
 
 def _parser() -> argparse.ArgumentParser:
     about = "Nested group testing: build the book, check the paper, plan a screening, set a course."

@@ -14,7 +14,7 @@ from analysis.files import cases
 from analysis.files.sheets import Reading
 from analysis.fixed_size.costs import FIXED_SIZE
 from analysis.notebooks import chapters
-from analysis.planning import Case, compare_designs, samples
+from analysis.planning import Case, Option, compare_designs, samples
 from analysis.planning.best import procedure_name
 from analysis.planning.inputs import OF_A_CASE
 from analysis.planning.options import NO_POSITIVES, options_among
@@ -112,21 +112,30 @@ def given_options(options: argparse.Namespace) -> dict[str, Any]:
     return given
 
 
+def _compare_each(
+    lines: list[cases.Line], all_designs: bool
+) -> list[tuple[cases.Line, Case, list[Option]]]:
+    planned: list[tuple[cases.Line, Case, list[Option]]] = []
+    started = ["D"]
+
+    def doing() -> str:
+        batch = f", in batch {len(planned) + 1:,} of {len(lines):,}" if len(lines) > 1 else ""
+        return f"searching {label(started[-1])}{batch}"
+
+    compare = cache(partial(compare_designs, all_designs=all_designs, starting=started.append))
+    with shared.showing_progress(doing):
+        for line in lines:
+            case = Case.of(line.values)
+            planned.append((line, case, compare(case)))
+    return planned
+
+
 def _plan_cases(lines: list[cases.Line], options: argparse.Namespace) -> None:
     from analysis.display import plans
     from analysis.files.export import as_typed
     from analysis.planning.frames import records
 
-    compare = cache(partial(compare_designs, all_designs=options.all_designs))
-    progress: Iterable[cases.Line] = lines
-    if len(lines) > 20:
-        from tqdm import tqdm
-
-        progress = tqdm(lines, "planning", unit="row", disable=None)
-    planned = []
-    for line in progress:
-        case = Case.of(line.values)
-        planned.append((line, case, compare(case)))
+    planned = _compare_each(lines, options.all_designs)
     if options.format != "table":
         rows = (
             cases.beside(record | {"note": f"{line.caution} {record['note']}".strip()}, line.others)
@@ -202,7 +211,8 @@ def _plan_risks(given: dict[str, Any], options: argparse.Namespace, reading: Rea
     lines, notices = sample_sheet(given, options, reading, "D")
     shared.tell(notices)
     risks = [line.values["risk"] for line in lines]
-    plan = samples.plan_risks(risks, nested=chosen == "R1", **given)
+    with shared.showing_progress(lambda: "making pools by risk"):
+        plan = samples.plan_risks(risks, nested=chosen == "R1", **given)
     words = [plans.risk_table(plan).text(), "", *advice.risk_remarks(plan, chosen)]
     _print_pools(lines, plan.places(chosen), words, options.format)
 
@@ -217,7 +227,8 @@ def _plan_samples(given: dict[str, Any], options: argparse.Namespace, reading: R
         raise ValueError(f"--all-designs does not go with --samples. {_SCREEN}")
     lines, notices = sample_sheet(given, options, reading, "D")
     case = Case.of(given | {"population": len(lines)})
-    listed = list(options_among(FIXED_SIZE, case))
+    with shared.showing_progress(lambda: "sizing the groups"):
+        listed = list(options_among(FIXED_SIZE, case))
     mine = next((option for option in listed if option.procedure == chosen), None)
     if mine is None:
         raise ValueError(f"{label(chosen)} does not fit --max-rounds {case.max_rounds}. {_SCREEN}")

@@ -74,7 +74,8 @@ def _new_record(
         name = None if name is None else choice.family_name(name)
         lines, notices = plan.sample_sheet(given, options, reading, "the cheapest")
         case = Case.of(given | {"population": len(lines)})
-        option = choice.for_case(case, name, options.all_designs)
+        with shared.showing_progress(lambda: "choosing the design"):
+            option = choice.for_case(case, name, options.all_designs)
         assert option.design is not None
         name, design = option.procedure, stored_design.stored(option.design)
         notices += advice.design_started(case, option)

@@ -4,7 +4,10 @@ import argparse
 import os
 import stat
 import sys
-from collections.abc import Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import count
 from typing import TYPE_CHECKING
 
 from analysis.files.sheets import Reading
@@ -13,6 +16,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from analysis.display.exhibit import Formats
+
+#: Seconds of silence before a command says what it is doing.
+PATIENCE = 5.0
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
@@ -74,6 +80,26 @@ def tell(notices: Iterable[str]) -> None:
     """Print notices on standard error."""
     for notice in notices:
         print(notice, file=sys.stderr)
+
+
+@contextmanager
+def showing_progress(doing: Callable[[], str]) -> Iterator[None]:
+    """Say every few seconds, on standard error, what a long computation is `doing`."""
+    finished = threading.Event()
+
+    def report() -> None:
+        for ticks in count(1):
+            if finished.wait(PATIENCE):
+                return
+            tell([f"Still working after {ticks * PATIENCE:g} s: {doing()}"])
+
+    reporter = threading.Thread(target=report, daemon=True)
+    reporter.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        reporter.join()
 
 
 def _starts_a_file() -> bool:

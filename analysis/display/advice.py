@@ -1,6 +1,6 @@
 """A comparison of designs in words: what to do, and what to know before doing it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from math import ceil
@@ -8,13 +8,22 @@ from math import ceil
 from analysis.bounds.coding import entropy_bound
 from analysis.display.words import counted, label, listed, people, percent
 from analysis.fixed_size.costs import FIXED_SIZE
+from analysis.fixed_size.minimax import minimax_group_size
 from analysis.model.assay import Assay
 from analysis.model.checks import sure
 from analysis.model.design import Design
 from analysis.nested.learning.minimax import MinimaxNested
 from analysis.planning.case import Case
 from analysis.planning.families import MINIMAX_PART
-from analysis.planning.options import NO_POSITIVES, Option, cautions, cheapest, way_out
+from analysis.planning.options import (
+    NO_POSITIVES,
+    ONLY_SINGLES,
+    Option,
+    cautions,
+    cheapest,
+    way_out,
+)
+from analysis.planning.repeats import repeats
 from analysis.planning.samples import QUICK_QUEUE, RiskPlan
 
 _ERRORS = (
@@ -89,10 +98,29 @@ def _below_floor(case: Case, options: Sequence[Option]) -> str | None:
     return None
 
 
+def _table_stops_short(case: Case) -> str | None:
+    """Say so if it is the end of the table of sensitivities that keeps every design from paying."""
+    table = case.assay.table
+    if table is None or table.sizes[-1] >= case.population:
+        return None
+    last, advice = table.sizes[-1], "Add the sensitivity of larger pools to it"
+    if last == 1:
+        return f"{ONLY_SINGLES} {advice}, or give one number for every size."
+    longer = dict(table.items()) | {case.population: table.values[-1]}
+    if way_out(case) or not way_out(replace(case, sensitivity=longer), itself=True):
+        return None
+    return (
+        f"The table of sensitivities allows no pool of more than {last:,}, and with those nothing "
+        f"beats individual testing. {advice}, which may pay."
+    )
+
+
 def _nothing_pays(case: Case) -> str:
     """Say why no design beats individual testing, which is not always that pooling cannot."""
     if case.population == 1:
         return "One sample cannot be pooled: test it."
+    if cause := _table_stops_short(case):
+        return cause
     if (way := way_out(case)) is None:
         where = " if the prevalence is at its bound" if case.is_bound else " here"
         return f"Pooling does not pay{where}: test everyone individually."
@@ -192,9 +220,39 @@ def _learning(case: Case, design: Design | None) -> list[str]:
     ]
 
 
+def same_designs(case: Case, options: Sequence[Option]) -> list[str]:
+    """Say which families have found a design that is shown under another's name."""
+    others: dict[str, list[str]] = {}
+    for name, first in repeats(case, options).items():
+        others.setdefault(first, []).append(label(name))
+    return [
+        f"The design for {label(first)} is also the one for {listed(names)}."
+        for first, names in others.items()
+    ]
+
+
+def _groups_under_bound(case: Case, designs: Mapping[str, Design]) -> list[str]:
+    """Say how D, D′ and S came by their groups."""
+    minimax, others = [], []
+    for name in (name for name in FIXED_SIZE if name in designs):
+        size = minimax_group_size(name, case.prevalence, max_pool=case.cap)
+        if designs[name].largest_pool == min(size, case.population):
+            minimax.append(f"{designs[name].largest_pool:,} for {label(name)}")
+        else:
+            others.append(f"{size:,} for {label(name)}")
+    lines = [f"The minimax group sizes for this case are {listed(minimax)}."] if minimax else []
+    if others:
+        lines.append(
+            f"The minimax size would be {listed(others)}. Those groups differ from it, to share "
+            "out the people left over or to keep your limits."
+        )
+    return lines
+
+
 def remarks(case: Case, options: Sequence[Option]) -> list[str]:
     """Return what a reader needs in order to read the table rightly."""
     lines = [NO_POSITIVES] if case.prevalence == 0 else []
+    lines += same_designs(case, options)
     lines.append("'95%' is the number of tests that is enough in 95% of screenings.")
     designs = {option.procedure: option.design for option in options if option.design}
     if case.assay.perfect:
@@ -204,21 +262,23 @@ def remarks(case: Case, options: Sequence[Option]) -> list[str]:
         lines += [_ERRORS, *_inference([name for name in designs if designs[name].infers])]
     if case.assay.by_size or not case.assay.perfect:
         lines += _dilution(case.assay)
-    if "hierarchy" in designs and designs["hierarchy"].largest_pool > 1:
+    if (
+        "hierarchy" in designs.keys() - repeats(case, options)
+        and designs["hierarchy"].largest_pool > 1
+    ):
         lines.append(
             "After 'then' come the hierarchy's pool sizes in each later round. Its bench card, in "
             "the report of 'grouptest run your_case', gives every split."
         )
     lines += _floor(case, options)
     if case.is_bound:
-        sizes = [f"{designs[n].largest_pool:,} for {label(n)}" for n in FIXED_SIZE if n in designs]
-        if sizes:
-            lines.append(f"The minimax group sizes for this case are {listed(sizes)}.")
+        lines += _groups_under_bound(case, designs)
         lines += [
             "R1, hierarchies and arrays are built for half the bound. All designs are sized for a "
             "perfect test, and all figures are for a prevalence at the bound.",
             *_learning(case, designs.get("minimax nested")),
         ]
+    lines += [option.caveat for option in options if option.caveat]
     too_large: dict[str, list[str]] = {}
     for option in options:
         if option.too_large:

@@ -5,7 +5,7 @@ All text in a frame is literal: none is read as markup.
 
 import re
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from html import escape
 from importlib.util import find_spec
@@ -75,6 +75,8 @@ class Exhibit:
         A footnote sign for each (row, column) position that is to stand out.
     folded : bool
         Whether a page shows only the caption until it is opened. Print leaves such a table out.
+    whole : DataFrame, optional
+        What the CSV file holds, if `frame` leaves out rows that a person need not see.
     """
 
     frame: pd.DataFrame
@@ -83,6 +85,7 @@ class Exhibit:
     formats: Formats = USUAL_FORMAT
     marks: Mapping[tuple[int, int], str] = field(default_factory=dict)
     folded: bool = False
+    whole: pd.DataFrame | None = None
 
     @cached_property
     def _levels(self) -> int:
@@ -251,7 +254,8 @@ class Exhibit:
         """Return a notebook output and its metadata."""
         forms = {"text/html": self.html(), "text/latex": self.latex(), "text/plain": self.text()}
         # The unrounded numbers go in the metadata, which nbval does not compare.
-        return forms, {"tables": [self.stored()]}
+        table = self if self.whole is None else replace(self, frame=self.whole)
+        return forms, {"tables": [table.stored()]}
 
     def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, str], dict[str, Any]]:
         return self.forms()

@@ -45,6 +45,11 @@ def say(*sentences: str, results: Mapping[str, float | None] | None = None) -> N
     _publish({"text/markdown": text, "text/plain": text}, {"results": figures} if figures else None)
 
 
+def in_place_of(card: Card, sentence: str) -> None:
+    """Show a sentence instead of a card. The card's tables are still saved by ``grouptest run``."""
+    _publish({"text/markdown": sentence, "text/plain": sentence}, card.forms()[1])
+
+
 def show(item: Exhibit | Card | Figure) -> None:
     """Show a figure.
 

@@ -11,15 +11,17 @@ from analysis.fixed_size.risk_pools import RiskPartition
 from analysis.planning.case import Case
 from analysis.planning.frames import options_frame
 from analysis.planning.options import Option, if_prevalence_were
+from analysis.planning.repeats import repeats
 from analysis.planning.samples import RiskPlan
 
 
 def table(case: Case, options: Sequence[Option]) -> Exhibit:
-    """Lay out the options side by side."""
+    """Lay out the options side by side. A design that two families find is shown once."""
     headings, formats = columns(case)
     frame = options_frame(case, options).set_index("procedure").rename_axis("Design")
     frame = frame[list(headings)].set_axis(pd.MultiIndex.from_tuples(headings.values()), axis=1)
-    return Exhibit(frame, "comparison", describe(case), formats)
+    shown = frame.drop(list(repeats(case, options)))
+    return Exhibit(shown, "comparison", describe(case), formats, whole=frame)
 
 
 def risk_table(plan: RiskPlan) -> Exhibit:

@@ -18,7 +18,7 @@ If fewer people wait than the largest pool, the entries stop at their number ins
 then means that nobody who waits is positive.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate
 
 import numpy as np
@@ -146,8 +146,13 @@ class _Chain:
         out += positive * reads_positive
 
 
-def tally(rule: Queue, p: float, assay: Assay) -> Tally:
-    """Return the expected tests, positives found and negatives flagged."""
+def tally(
+    rule: Queue, p: float, assay: Assay, keep: Callable[[State, Floats], None] | None = None
+) -> Tally:
+    """Return the expected tests, positives found and negatives flagged.
+
+    `keep` is shown the value of each state on the way.
+    """
     checks.within("population", rule.population, MAX_QUEUE, "R1 with test errors")
     chain = _Chain(rule, p, assay)
 
@@ -161,6 +166,8 @@ def tally(rule: Queue, p: float, assay: Assay) -> Tally:
         else:
             chain.test(out, size, positive, negative)
             out[0] += 1
+        if keep:
+            keep(state, out)
         return out
 
     return Tally(*chain.average(rule.sweep(np.zeros((3, 1)), visit)).tolist())

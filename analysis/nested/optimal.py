@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from analysis.model import checks, queue_chain
+from analysis.model import checks, queue_chain, steady_queue
 from analysis.model.assay import Assay, Tally
 from analysis.model.counts import Counts
 from analysis.model.queue_rule import QueueRule
@@ -119,8 +119,11 @@ class Nested(OneQueue):
     def tally(self, p: float, assay: Assay) -> Tally:
         if (known := self._last_tally.get((p, assay))) is None:
             n = self._population
-            if 0 < self.largest_pool <= errors_by_search.MAX_POOL and n <= queue_chain.MAX_QUEUE:
+            checks.within("population", n, queue_chain.MAX_QUEUE, "R1 with test errors")
+            if 0 < self.largest_pool <= errors_by_search.MAX_POOL:
                 known = errors_by_search.tally(self._policy, n, p, assay, self._infer_last)
+            elif self.steady_from < n:
+                known = steady_queue.tally(self._rule, self.steady_from, p, assay)
             else:
                 known = queue_chain.tally(self._rule, p, assay)
             self._last_tally.clear()

@@ -7,12 +7,13 @@ import pandas as pd
 
 from analysis.display import advice, headings, notebook_output, plans
 from analysis.display.cards import case_cards
-from analysis.display.words import percent, prevalence_or_bound
+from analysis.display.words import label, percent, prevalence_or_bound
 from analysis.model.checks import MAX_POPULATION
 from analysis.notebooks import chapters
 from analysis.planning.case import Case
 from analysis.planning.families import FAMILIES
 from analysis.planning.options import cheapest, compare_designs, way_out, with_fallback
+from analysis.planning.repeats import repeats
 
 _EXAMPLE = {"label": "Example batch", "population": 96, "prevalence": 0.02}
 
@@ -78,12 +79,17 @@ class Report:
         notebook_output.show(plans.wrong_guess_table(self._case, self._options))
 
     def show_cards(self) -> None:
-        """Show a bench card for each design, and for what the verdict advises if none pays."""
+        """Show a bench card for each design, starting with the one that the verdict advises."""
         case, options = self._case, self._options
-        for option in with_fallback(case, options):
+        carded = with_fallback(case, options)
+        same = repeats(case, carded)
+        for option in carded:
             card = case_cards.card_or_reason(option, case, self._label)
             if isinstance(card, str):
                 notebook_output.say(card)
+            elif first := same.get(option.procedure):
+                sentence = f"For {label(option.procedure)}, use the card for {label(first)}."
+                notebook_output.in_place_of(card, sentence)
             else:
                 notebook_output.show(card)
         way = None if cheapest(options).pays else way_out(case)

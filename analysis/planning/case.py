@@ -82,6 +82,11 @@ class Case:
         return self.min_sensitivity is not None and self.assay.can_miss
 
     @property
+    def may_miss_positives(self) -> bool:
+        """Whether the prevalence is known and above 0, and the test can miss a positive."""
+        return self.assay.can_miss and self.prevalence > 0 and not self.is_bound
+
+    @property
     def guess(self) -> float:
         """The prevalence to build for: as in the paper, half of a bound."""
         return self.prevalence / 2 if self.is_bound else self.prevalence

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
 from math import inf
 
-from analysis.fixed_size.best_partition import groups_needed
+from analysis.fixed_size.best_partition import balanced, groups_needed
 from analysis.fixed_size.designs import Partition
 from analysis.fixed_size.minimax import minimax_group_size
 from analysis.fixed_size.sizing_with_errors import partition_with_errors
@@ -19,17 +19,18 @@ from analysis.model.design import Design
 from analysis.model.side_by_side import Blocks
 from analysis.nested.learning.minimax import minimax_nested
 from analysis.nested.optimal import optimal_nested
-from analysis.planning import floor
+from analysis.planning import floor, rivals
 from analysis.planning.best import in_parts
 from analysis.planning.case import Case
 from analysis.staged.best_hierarchy import optimal_hierarchy
 from analysis.staged.best_sizes import optimal_array, optimal_halving, optimal_three_stage
+from analysis.staged.splits import MAX_SEARCHED
 
 #: To keep an answer quick, R1 under a deadline and the minimax nested design work on parts of at
 #: most so many people.
 NESTED_PART, MINIMAX_PART = 1_000, 100
 _NO_DEADLINE = 64
-_PART_SIZES = 8
+_PART_SIZES = 32
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ class Family:
         False for the baseline, which tests everyone alone.
     learns : bool
         Whether it learns the prevalence. It is then slow to build, and is R1 once that is known.
+    largest_searched : int, optional
+        A cap on the pools that brings any case within reach of `build`.
     """
 
     build: Callable[[Case], Design | None]
@@ -64,6 +67,7 @@ class Family:
     always: bool = False
     pools: bool = True
     learns: bool = False
+    largest_searched: int | None = None
 
     def usual(self, case: Case) -> Design | None:
         """Return the best design for a case, or None if none is sure to keep its deadline."""
@@ -75,10 +79,15 @@ class Family:
         return design if design and design.most_rounds() <= case.max_rounds else None
 
     def design(self, case: Case) -> Design | None:
-        """Return the same, but the cheapest that meets the floor on detection if there is one."""
+        """Return the same, but the cheapest that meets the floor on detection if there is one.
+
+        With no floor, it is one that the family's search for a floor does not beat.
+        """
         usual = self.usual(case)
-        if usual is None or not case.has_floor:
-            return usual
+        if usual is None:
+            return None
+        if not case.has_floor:
+            return self.improved(usual, case)
         if self.learns or not self.pools:
             return usual if floor.cost(usual, case) < inf else None
         candidates = floor.under_caps(self.usual, usual, case)
@@ -91,6 +100,15 @@ class Family:
         if best and best.largest_pool == 1 and usual.largest_pool > 1:
             return None
         return best
+
+    def improved(self, design: Design, case: Case) -> Design:
+        """Return any design of this family that beats `design` with the case's imperfect test."""
+        # D, D' and S, which are always listed, are sized for the errors in the first place.
+        if self.cover is None or self.always or not case.may_miss_positives:
+            return design
+        floors = floor.floors_met(design, case)
+        covers = (self.cover(replace(case, min_sensitivity=least)) for least in floors)
+        return rivals.unbeaten_with_errors(design, covers, case)
 
     def searched(self, case: Case) -> str:
         """Say among which designs the floor on detection was sought."""
@@ -121,10 +139,7 @@ def _fixed_size(procedure: str, case: Case, cap: int = checks.MAX_POPULATION) ->
             procedure, n, p, max_pool=cap, infer_last=not case.confirm, **case.errors
         )
     size = min(minimax_group_size(procedure, p, max_pool=cap), n)
-    whole, left = divmod(n, size)
-    groups = {size: whole}
-    if left:
-        groups[left] = 1
+    groups = rivals.groups_under_bound(procedure, size, replace(case, max_pool=cap))
     return Partition(procedure, groups, infer_last=not case.confirm)
 
 
@@ -157,23 +172,58 @@ def _side_by_side(blocks: tuple[tuple[Design, int], ...]) -> Blocks:
     return Blocks(blocks, f"{sizes}, adaptive in each")
 
 
-def _nested_in_parts(case: Case) -> Design | None:
-    """Return R1 in nearly equal parts that are sure to keep the deadline.
+def _cheapest_parts(case: Case, deadline: int, fewest: int) -> Design | None:
+    """Return the cheapest R1 in `fewest` or more nearly equal parts that keeps the deadline.
 
-    The largest parts that fit are not always the cheapest, so the next few sizes are tried too.
+    A larger part mostly takes more rounds and fewer tests, but neither is sure. So the sizes on
+    both sides of one that just fits are tried.
     """
+    n, build = case.population, cache(partial(_r1, case))
+    rounds = cache(lambda size: build(size).most_rounds())
+    tests = cache(lambda size: build(size).mean_tests(case.guess))
+    top = min(n, deadline, NESTED_PART)
+    fits = bisect_right(range(1, top + 1), deadline, key=rounds)
+    sizes = range(max(fits - _PART_SIZES, 2), min(fits + _PART_SIZES, top) + 1)
+    # The last is for a batch so small that all those sizes give the same few parts.
+    counts = {groups_needed(n, size) for size in sizes} | {groups_needed(n, max(fits, 1)) + 1}
+
+    def merit(parts: int) -> tuple[float, int]:
+        total = sum(copies * tests(size) for size, copies in balanced(n, parts).items())
+        return checks.sure(total), -parts
+
+    for parts in sorted((parts for parts in counts if fewest <= parts < n), key=merit):
+        if all(size <= top and rounds(size) <= deadline for size in balanced(n, parts)):
+            design = _side_by_side(in_parts(n, parts, build))
+            return design if design.largest_pool > 1 else None
+    return None
+
+
+@lru_cache(maxsize=256)
+def _parts_under_caps(case: Case, deadline: int) -> Design | None:
+    """Return R1 in parts. Smaller pools shorten its worst case, and so may allow larger parts."""
+    n = case.population
+    if n <= min(deadline, NESTED_PART) and _r1(case, n).most_rounds() <= deadline:
+        return None
+    best = _cheapest_parts(case, deadline, fewest=2)
+    if best is None:
+        return None
+    for cap in reversed(range(2, min(best.largest_pool, floor.EVERY_CAP + 1))):
+        capped, least = replace(case, max_pool=cap), checks.sure(best.mean_tests(case.guess))
+        # No parts are cheaper than the whole batch, and a smaller cap only makes that dearer.
+        if n / cap >= least or checks.sure(_r1(capped, n).mean_tests(case.guess)) >= least:
+            break
+        rival = _cheapest_parts(capped, deadline, fewest=1)
+        if rival and checks.sure(rival.mean_tests(case.guess)) < least:
+            best = rival
+    return best
+
+
+def _nested_in_parts(case: Case) -> Design | None:
     if case.max_rounds is None:
         return None
-    n, deadline, build = case.population, case.max_rounds, cache(partial(_r1, case))
-    sizes = range(1, min(n, deadline, NESTED_PART) + 1)
-    largest = bisect_right(sizes, deadline, key=lambda size: build(size).most_rounds())
-    if largest >= n:
-        return None
-    sizes_to_try = range(largest, max(largest - _PART_SIZES, 1), -1)
-    counts = {groups_needed(n, size) for size in sizes_to_try}
-    designs = (_side_by_side(in_parts(n, parts, build)) for parts in sorted(counts, reverse=True))
-    fitting = (d for d in designs if d.largest_pool > 1 and d.most_rounds() <= deadline)
-    return min(fitting, key=lambda d: checks.sure(d.mean_tests(case.guess)), default=None)
+    # The test's errors play no part, and a search for a floor asks again under each cap.
+    plain = Case(case.population, case.prevalence, case.is_bound, case.cap, confirm=case.confirm)
+    return _parts_under_caps(plain, case.max_rounds)
 
 
 _minimax = lru_cache(maxsize=32)(minimax_nested)
@@ -241,7 +291,9 @@ FAMILIES = {
     "array with master pool": Family(
         partial(_array, True), partial(floor.arrays, True), _ARRAYS, least_rounds=3
     ),
-    "hierarchy": Family(_hierarchy, _hierarchy_cover, _TREES, least_rounds=3),
+    "hierarchy": Family(
+        _hierarchy, _hierarchy_cover, _TREES, least_rounds=3, largest_searched=MAX_SEARCHED
+    ),
     "R1 in parts": Family(_nested_in_parts, least_rounds=3),
     "minimax nested": Family(_minimax_nested, learns=True),
     "individual": Family(lambda case: Partition("D", {1: case.population}), pools=False),

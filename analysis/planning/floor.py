@@ -15,6 +15,7 @@ up for them with the rest.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from math import ceil, isqrt
 
 import numpy as np
@@ -25,7 +26,7 @@ from analysis.fixed_size.sizing_with_errors import group_tallies
 from analysis.model import checks
 from analysis.model.assay import Tally
 from analysis.model.design import Design
-from analysis.model.side_by_side import Blocks
+from analysis.model.side_by_side import Blocks, SideBySide
 from analysis.planning.case import Case
 from analysis.staged.arrays import MAX_SIDE, SquareArray
 from analysis.staged.best_sizes import filled_with
@@ -39,6 +40,10 @@ LARGEST, EVERY_BLOCK = 1_000, 64
 EVERY_CAP = 32
 _LARGE_CAPS = (48, 64, 96, 128, 192, 256, 384, 512, 768)
 _LARGEST_SUBPOOL = 40
+#: A longer queue takes seconds to assess, so a short one is tried first: some pools long.
+_LONG_QUEUE, _TRIAL_POOLS, _SHORTEST_TRIAL = 1_000, 4, 200
+#: By how much that trial must miss the floor, or cost more than the best so far, to be believed.
+_TRIAL_SHARE, _TRIAL_TESTS = 0.003, 0.1
 
 
 def _prevalence(case: Case) -> float:
@@ -60,13 +65,29 @@ def _tally(design: Design, case: Case) -> Tally:
 
 def _cost(tally: Tally, people: int, case: Case) -> float:
     """Return the expected tests, or infinity below the floor."""
-    share = checks.sure(tally.found / (people * _prevalence(case)))
-    return tally.tests if share >= (case.min_sensitivity or 0) else np.inf
+    found = checks.sure(tally.found / (people * _prevalence(case)))
+    return tally.tests if found >= (case.min_sensitivity or 0) else np.inf
 
 
 def cost(design: Design, case: Case) -> float:
     """Return a design's expected tests, or infinity if it finds too few of the positives."""
     return _cost(_tally(design, case), design.population, case)
+
+
+def tests(design: Design, case: Case) -> float:
+    """Return a design's expected tests, whatever it finds."""
+    return _tally(design, case).tests
+
+
+def share(design: Design, case: Case) -> float:
+    """Return the share of the positives that a design finds."""
+    return checks.sure(_tally(design, case).found / (design.population * _prevalence(case)))
+
+
+def floors_met(design: Design, case: Case) -> list[float]:
+    """Return the highest floor that a design meets as a whole, and that all its blocks meet."""
+    blocks = design.parts() if isinstance(design, SideBySide) else [(design, 1)]
+    return sorted({share(design, case), min(share(block, case) for block, _ in blocks)})
 
 
 def cheapest(designs: Iterable[Design | None], case: Case) -> Design | None:
@@ -78,18 +99,41 @@ def cheapest(designs: Iterable[Design | None], case: Case) -> Design | None:
     return min(filter(None, designs), key=merit, default=None)
 
 
+def _clearly_out(design: Design, trial: Design | None, least: float, case: Case) -> bool:
+    """Say whether a design must miss the floor or cost more than `least`, to judge by a trial.
+
+    The trial is the same design for fewer people. Its end counts for more, and there the pools are
+    smaller, so it finds a little more and costs a little more for each person.
+    """
+    if trial is None:
+        return False
+    scaled = tests(trial, case) * design.population / trial.population
+    too_few = share(trial, case) < (case.min_sensitivity or 0) - _TRIAL_SHARE
+    return too_few or scaled > least * (1 + _TRIAL_TESTS)
+
+
 def under_caps(
     build: Callable[[Case], Design | None], usual: Design, case: Case
 ) -> Iterator[Design]:
-    """Yield the designs that meet the floor, from the largest cap down.
+    """Yield designs that meet the floor, from the largest cap down. The cheapest is among them.
 
     Large pools are slow to assess. Among those, the share found is taken to fall as the cap rises.
     """
-    top = usual.largest_pool
+    top, least = usual.largest_pool, np.inf
 
     def meeting(cap: int) -> Design | None:
+        nonlocal least
         design = usual if cap == top else build(replace(case, max_pool=cap))
-        return design if design and cost(design, case) < np.inf else None
+        if design is None:
+            return None
+        if design.longest_queue > _LONG_QUEUE:
+            people = min(max(_TRIAL_POOLS * cap, _SHORTEST_TRIAL), _LONG_QUEUE)
+            shorter = replace(case, population=people, max_pool=cap)
+            if cap <= people and _clearly_out(design, build(shorter), least, case):
+                return None
+        price = cost(design, case)
+        least = min(least, price)
+        return design if price < np.inf else None
 
     table = case.assay.table.sizes if case.assay.table else ()
     caps = sorted(cap for cap in {*_LARGE_CAPS, *table, top} if EVERY_CAP < cap <= top)
@@ -105,16 +149,26 @@ def under_caps(
         yield best
     smallest = min(top, 2)
     for cap in reversed(range(smallest, min(top, EVERY_CAP) + 1)):
+        # Everyone is in some test, so smaller pools than these cannot be cheaper.
+        if case.population / cap > least:
+            return
         if design := meeting(cap):
             yield design
 
 
-def groups(procedure: str, case: Case) -> Partition | None:
-    """Return the best partition for D, D′ or S in which every group meets the floor."""
-    largest, infer = largest_block(case), not case.confirm
-    tallies = group_tallies(procedure, largest, _prevalence(case), case.assay, infer)
-    costs = [_cost(tally, size, case) for size, tally in enumerate(tallies, 1)]
-    sizes = cheapest_cover(np.array([np.inf, *costs]), case.population)
+# Arrays of each side leave another number of people over, and all of them need these.
+_group_tallies = lru_cache(maxsize=8)(group_tallies)
+
+
+def groups(procedure: str, case: Case, people: int | None = None) -> Partition | None:
+    """Return the best partition for D, D′ or S in which every group meets the floor.
+
+    It is for the whole population, or for so many `people` of it.
+    """
+    people, infer = people or case.population, not case.confirm
+    tallies = _group_tallies(procedure, largest_block(case), _prevalence(case), case.assay, infer)
+    costs = [_cost(tally, size, case) for size, tally in enumerate(tallies[:people], 1)]
+    sizes = cheapest_cover(np.array([np.inf, *costs]), people)
     return Partition(procedure, sizes, infer_last=infer) if sizes else None
 
 
@@ -131,8 +185,8 @@ def _cover(blocks: Iterable[tuple[Design, str]], case: Case) -> Blocks | None:
     best: dict[int, tuple[Design, str]] = {}
     for block, words in blocks:
         size = block.population
-        if (tests := cost(block, case)) < costs[size]:
-            costs[size], best[size] = tests, (block, words)
+        if (price := cost(block, case)) < costs[size]:
+            costs[size], best[size] = price, (block, words)
     if not (sizes := cheapest_cover(costs, case.population)):
         return None
     chosen = sorted(sizes.items())
@@ -189,10 +243,10 @@ def arrays(master_pool: bool, case: Case) -> Blocks | None:
         if tests_in_arrays >= least:
             break
         copies, left = divmod(n, side**2)
-        rest = groups("D", replace(case, population=left)) if left else None
+        rest = groups("D", case, left) if left else None
         if left and rest is None:
             continue
         design = filled_with(array, copies, rest)
-        if (tests := cost(design, case)) < least:
-            best, least = design, tests
+        if (price := cost(design, case)) < least:
+            best, least = design, price
     return best

@@ -21,6 +21,7 @@ NO_POSITIVES = (
     "not show that there are none. Give a bound, with --upper-bound or as upper_bound: after 0 of "
     "n, about 3/n."
 )
+ONLY_SINGLES = "The table of sensitivities allows no pool: it has only a size of 1."
 NONE_DOES = "none meets the floor"
 _LEVEL = 0.95
 # Exact distributions are left out past these sizes, to keep an answer quick.
@@ -39,6 +40,7 @@ class Option:
     Under a floor on detection, `searched` says among which designs this one is the best.
     `too_large` is the part of `note` that says what was left out because of the case's size.
     Only a reader's own design can fail to be `within_limits`, since ours are built for the case.
+    `caveat` is the part that says why a tighter limit might give a design with fewer tests.
     """
 
     procedure: str
@@ -58,6 +60,7 @@ class Option:
     searched: str = ""
     too_large: str = ""
     within_limits: bool = True
+    caveat: str = ""
 
     @property
     def pays(self) -> bool:
@@ -78,6 +81,8 @@ def cautions(option: Option, case: Case) -> list[str]:
     if not option.pays:
         where = "if the prevalence is at its bound" if case.is_bound else "here"
         notes.append(f"This design does not pay {where}: it needs no fewer tests than people.")
+    if case.assay.largest_pool == 1 and case.population > 1:
+        notes.append(ONLY_SINGLES)
     if option.found is not None and not case.assay.perfect:
         notes.append(
             f"It finds {checks.sure(option.found):.1%} of positives; "
@@ -130,27 +135,87 @@ def assess(name: str, design: Design, case: Case) -> Option:
     return replace(option, note=" ".join(notes), too_large=too_large)
 
 
+def _with_note(option: Option, text: str) -> Option:
+    return replace(option, note=f"{option.note} {text}".strip())
+
+
+def _option_of(name: str, case: Case) -> Option | None:
+    family = FAMILIES[name]
+    searched = family.searched(case) if case.has_floor and family.pools else ""
+    try:
+        if design := family.design(case):
+            return replace(assess(name, design, case), searched=searched)
+        if case.has_floor and family.usual(case):
+            note = f"None finds at least {100 * (case.min_sensitivity or 0):.6g}% of positives."
+            return Option(name, pools=NONE_DOES, note=note, searched=searched)
+    except TooLarge as error:
+        # Make the search that fits. With no deadline it could take minutes, and R1 is better.
+        cap = None if case.max_rounds is None else family.largest_searched
+        if cap and cap < case.cap and (option := _option_of(name, replace(case, max_pool=cap))):
+            limit = f"Pools of more than {cap:,} were not searched, and might need fewer tests."
+            return replace(
+                _with_note(option, limit), too_large=f"{option.too_large} {limit}".strip()
+            )
+        note = f"Too large: {error}."
+        return Option(name, note=note, too_large=note)
+    return None
+
+
 def options_among(names: Iterable[str], case: Case) -> Iterator[Option]:
     """Yield the best design of each named family that has one for the case."""
-    for name in names:
-        family = FAMILIES[name]
-        searched = family.searched(case) if case.has_floor and family.pools else ""
-        try:
-            if design := family.design(case):
-                yield replace(assess(name, design, case), searched=searched)
-            elif case.has_floor and family.usual(case):
-                note = f"None finds at least {100 * (case.min_sensitivity or 0):.6g}% of positives."
-                yield Option(name, pools=NONE_DOES, note=note, searched=searched)
-        except TooLarge as error:
-            note = f"Too large: {error}."
-            yield Option(name, note=note, too_large=note)
+    return filter(None, (_option_of(name, case) for name in names))
 
 
-def compare_designs(case: Case, all_designs: bool = False) -> list[Option]:
+def _with_cheapest_unbeaten(options: list[Option], case: Case) -> list[Option]:
+    """Let each family that finds more than the cheapest design try to beat that design too."""
+    best = cheapest(options)
+    if best.design is None or case.has_floor or not case.may_miss_positives:
+        return options
+    leader, settled = best.design, []
+    for option in options:
+        if (option.found or 0) > (best.found or 0) + 1e-12:
+            rival = FAMILIES[option.procedure].improved(leader, case)
+            if rival is not leader:
+                leader = rival
+                settled.append(assess(option.procedure, rival, case))
+                continue
+        settled.append(option)
+    return settled
+
+
+def _caveat(options: list[Option], case: Case) -> str:
+    """Say why the cheapest option may not be the cheapest that our own search can give.
+
+    With a known prevalence and a perfect test, each family's design is its best, and none is due.
+    """
+    if min(case.population, case.cap) == 1:
+        return ""
+    if case.is_bound:
+        return (
+            "The designs are made to do well below the bound too. So at the bound itself, those "
+            "for smaller pools or fewer rounds may need fewer tests."
+        )
+    lacking = {option.procedure for option in options if option.too_large and not option.design}
+    if "R1" in lacking or (lacking and case.max_rounds is not None):
+        return "A design that was too large to work out, or its parts, might need fewer tests."
+    if case.confirm or not case.assay.perfect:
+        if case.may_miss_positives and not case.has_floor:
+            return (
+                "Not every size is tried for this test, so other limits may give fewer tests. "
+                "--min-sensitivity searches further, also among designs that find fewer positives."
+            )
+        return "Not every design is tried for this test, so tighter limits may give fewer tests."
+    return ""
+
+
+def compare_designs(
+    case: Case, all_designs: bool = False, starting: Callable[[str], object] = str
+) -> list[Option]:
     """Return D, D', S and R1 for a case, or with `all_designs` the other designs too.
 
     Under a limit on rounds, all designs that are sure to keep it come back, cheapest first.
     Under a floor on detection, every family comes back, with or without a design.
+    `starting` is called with each family's name as its search starts.
 
     Examples
     --------
@@ -159,11 +224,25 @@ def compare_designs(case: Case, all_designs: bool = False) -> list[Option]:
     >>> compare_designs(Case(100, 0.05, max_rounds=2))[0].procedure
     'array'
     """
-    if case.max_rounds is None:
-        every = all_designs or case.min_sensitivity is not None
-        names = [name for name, family in FAMILIES.items() if every or family.always]
-        return list(options_among(names, case))
-    return sorted(options_among(FAMILIES, case), key=_merit)
+    every = all_designs or case.min_sensitivity is not None or case.max_rounds is not None
+    names = [name for name, family in FAMILIES.items() if every or family.always]
+    options: list[Option] = []
+    for name in names:
+        starting(name)
+        options += options_among([name], case)
+    options = _with_cheapest_unbeaten(options, case)
+    best, caveat = cheapest(options), _caveat(options, case)
+    if best.design and caveat:
+        options[options.index(best)] = replace(_with_note(best, caveat), caveat=caveat)
+    return options if case.max_rounds is None else sorted(options, key=_merit)
+
+
+def option_named(name: str, case: Case) -> Option | None:
+    """Return one family's row of the comparison, or None if it has none."""
+    if case.may_miss_positives and not case.has_floor and not FAMILIES[name].always:
+        # Its design may be one that it found in trying to beat another family's.
+        return next((o for o in compare_designs(case, True) if o.procedure == name), None)
+    return _option_of(name, case)
 
 
 def _merit(option: Option) -> tuple[float, float, bool]:
@@ -178,10 +257,14 @@ def cheapest(options: list[Option]) -> Option:
 
 
 def with_fallback(case: Case, options: list[Option]) -> list[Option]:
-    """Return the options, and individual testing too if none of them pays."""
-    if any(option.pays or option.procedure == "individual" for option in options):
+    """Return the options with the one to use first: the cheapest, or else individual testing."""
+    first = cheapest(options)
+    if not first.pays:
+        singly = (option for option in options if option.procedure == "individual")
+        first = next(singly, None) or next(options_among(["individual"], case), first)
+    if first.design is None:
         return options
-    return [*options, *options_among(["individual"], case)]
+    return [first, *(option for option in options if option is not first)]
 
 
 def way_out(case: Case, itself: bool = False) -> tuple[Case, Option] | None:

@@ -179,6 +179,9 @@ def commands():
         for p, se, floor in floors
     )
     report("grouptest plan with a floor, N=1,000, slowest of 5 cases, s", taken, 5)
+    plan = ["plan", "--population", "10000", "--prevalence", "0.1%", "--min-sensitivity", "80%"]
+    taken = command([*plan, "--sensitivity", "95%", "--specificity", "99%"], 1)
+    report("grouptest plan with a floor, N=10,000, s", taken, 5)
     with tempfile.TemporaryDirectory() as folder:
         report("grouptest book, s", command(["book", "--output", folder], 1), 120)
 

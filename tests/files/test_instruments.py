@@ -14,7 +14,7 @@ from analysis.files.sheets import Reading
 
 PREAMBLE = "File Name,run1.eds\nOperator,AB\nBarcode\nInstrument Type,Cycler X\nBlock,96-well\n"
 TABLE = "Sample,Wells,Call\nS1,A1,Absence\nS2,A2,Presence\nS3,A3,Absence\n"
-CURVES = "[Amplification]\nWells,Cycle,Rn,Delta\n" + "A1,1,0.5,0.1\n" * 300
+CURVES = "[Amplification]\nWells,Cycle,Rn,Delta\n" + "A1,1,0.5,0.1\n" * 120
 
 
 @pytest.fixture(params=["csv", "padded semicolons", "xlsx"])

@@ -20,8 +20,14 @@ def test_a_deadline_brings_the_cards_that_keep_it(capsys):
     titles = [
         line.partition(" for ")[0] for line in shown.splitlines() if " for 96 samples" in line
     ]
-    assert titles == ["Array", "D (Dorfman)", "Individual", "S (Sterrett)"]
-    assert shown.count("Site: North") == 4
+    assert titles == ["Array", "D (Dorfman)", "Individual"]
+    assert shown.count("Site: North") == 3
+    assert "For S, use the card for individual." in shown
+
+
+def test_the_recommended_card_comes_first(capsys):
+    assert cards(capsys, population=96, prevalence="2%").startswith("R1")
+    assert cards(capsys, population=12, upper_bound="60%").startswith("Individual")
 
 
 def test_a_card_for_a_prevalence_of_zero_says_so(capsys):
@@ -51,6 +57,6 @@ def test_cards_keep_to_the_floor():
 
 
 def test_a_design_that_is_too_large_has_no_card():
-    code = "book.Report(population=30_000, prevalence=1e-9, max_rounds=3).show_cards()"
+    code = "book.Report(population=30_000, prevalence=1e-9, all_designs=True).show_cards()"
     texts = run_cells(["from analysis import book", code]).texts
     assert any(text.startswith("There is no card for hierarchy. Too large") for text in texts)

@@ -6,6 +6,7 @@ import pytest
 
 import analysis
 from analysis.planning import Case, compare_designs
+from analysis.planning.families import FAMILIES
 from tests.oracles import PROCEDURES, plain_partition_costs
 
 TABLE = {1: 0.97, 3: 0.95, 6: 0.91, 12: 0.84, 20: 0.7}
@@ -35,8 +36,9 @@ def test_nothing_that_was_searched_is_cheaper(floor):
         lambda k: min(cost_if_meeting(analysis.halving(k, s), floor) for s in range(2, 7)), 47, 20
     )[-1:]
     for cap in range(2, 21):
-        for option in compare_designs(Case(**CASE, max_pool=cap), all_designs=True):
-            rivals[option.procedure].append(cost_if_meeting(option.design, floor))
+        for name in options:
+            if design := FAMILIES[name].usual(Case(**CASE, max_pool=cap)):
+                rivals[name].append(cost_if_meeting(design, floor))
     for name, option in options.items():
         if option.design is None:
             assert min(rivals[name]) == inf

@@ -25,11 +25,11 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]
     ids=lambda case: str(case["population"]),
 )
 def test_a_card_is_one_page(browser, case):
-    cards = []
-    with patch.object(
-        notebook_output, "_publish", lambda forms, _: cards.append(forms["text/html"])
-    ):
+    shown = []
+    with patch.object(notebook_output, "_publish", lambda forms, _: shown.append(forms)):
         book.Report(label="A long name " * 16, specificity=0.99, **case).show_cards()
+    # A design that another family has too gets a sentence, and no card.
+    cards = [forms["text/html"] for forms in shown if "text/html" in forms]
     css = "".join((BOOK / "_static" / n).read_text("utf-8") for n in ("page.css", "data-table.css"))
     page = browser.new_page()
     page.set_content(f"<!doctype html><style>{css}</style><main>{''.join(cards)}</main>")

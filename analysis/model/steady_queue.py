@@ -1,0 +1,80 @@
+"""The tally of a long queue with an imperfect test, when its rule stops depending on its length.
+
+`queue_chain` works back from the end of the queue, one state at a time; read its docstring first.
+Far from the end, R1 always takes the same fresh pool. Every place in the queue then has the same
+few states, joined in the same way, so one step of array arithmetic serves for all of them:
+
+1. Look up, for each state, the value that follows a negative result. It is at an earlier place.
+2. Shift it along ``d``, as `queue_chain` does when people leave.
+3. Add the values that follow a positive result. They are at this same place, so that is a small
+   linear system for each ``d``, which is solved once and for all.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.model import queue_chain
+from analysis.model.assay import Assay, Tally
+from analysis.model.checks import Floats
+from analysis.model.queue_rule import FLAG, QueueRule, State
+from analysis.model.series import all_negative, decay
+
+
+def _fresh(least: int, width: int, p: float) -> Floats:
+    """Return the distribution of ``d``, given that it is at least `least`."""
+    clean = all_negative(np.arange(width - least), decay(p))
+    return np.concatenate([np.zeros(least), p * clean[:-1], clean[-1:]])
+
+
+def tally(rule: QueueRule, steady_from: int, p: float, assay: Assay) -> Tally:
+    """Return what `queue_chain.tally` does, for a fresh pool that is fixed from `steady_from`."""
+    pool = rule.binomial_step(steady_from)
+    start = steady_from + pool
+    if rule.population < 2 * (start + pool):
+        return queue_chain.tally(rule, p, assay)
+
+    # The plain chain gives the values at the last `pool` places up to `start`.
+    known: dict[State, Floats] = {}
+
+    def keep(state: State, value: Floats) -> None:
+        if steady_from < state[0] <= start:
+            known[state] = value
+
+    queue_chain.tally(replace(rule, population=start + pool + 1), p, assay, keep)
+    suspects = [state[1] for state in sorted(known, key=rule.rank) if state[0] == start]
+    count, width = len(suspects), known[start, 0].shape[1]
+    # Place n is kept in slot n % pool. Each state's value has a row for each part of the tally.
+    recent = np.empty((pool, count, 3, width))
+    for place in range(steady_from + 1, start + 1):
+        recent[place % pool] = [known[place, m] for m in suspects]
+
+    d = np.arange(width)
+    sizes, if_negative = np.empty((2, count), dtype=np.intp)
+    averages = np.empty((count, width, 2))
+    source = np.empty((width, count), dtype=np.intp)
+    chance, own = np.ones((width, count, 1)), np.zeros((width, count, 3))
+    solution = np.tile(np.eye(count), (width, 1, 1))
+    for i, m in enumerate(suspects):
+        size, positive, negative = rule.branch((start, m))
+        sizes[i], if_negative[i] = size, suspects.index(negative[1])
+        # Two averages are put after the columns for d: over any d, and over a large one.
+        averages[i] = np.column_stack([_fresh(0, width, p), _fresh(width - 1 - size, width, p)])
+        source[:, i] = np.where(d < size, width, d - size)
+        source[-1, i] = width + 1
+        if m == FLAG:
+            own[:, i, 1], own[:, i, 2] = d == 0, d > 0
+            continue
+        own[:, i, 0] = 1
+        chance[:, i, 0] = np.where(d < size, 1 - assay.detects(size), assay.specificity)
+        reads_positive = np.where(d < size, assay.detects(size), 1 - assay.specificity)
+        solution[:, i] += reads_positive[:, None] * solution[:, suspects.index(positive[1])]
+    # Where each entry of step 2 comes from, when the values with their averages are laid flat.
+    flat = source[:, :, None] + (width + 2) * np.arange(3 * count, dtype=np.intp).reshape(count, 3)
+
+    for place in range(start + 1, rule.population + 1):
+        after = recent[(place - sizes) % pool, if_negative]
+        shifted = np.concatenate([after, after @ averages], axis=2).take(flat)
+        recent[place % pool] = (solution @ (own + chance * shifted)).transpose(1, 2, 0)
+    first = recent[rule.population % pool, suspects.index(0)]
+    return Tally(*(first @ _fresh(0, width, p)).tolist())
