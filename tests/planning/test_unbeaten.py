@@ -34,7 +34,9 @@ def partitions(people, largest):
 
 
 @pytest.mark.parametrize("name", PROCEDURES)
-@pytest.mark.parametrize(("people", "cap"), [(13, 5), pytest.param(22, None, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("people", "cap"), [(13, 5), pytest.param(22, None, marks=pytest.mark.slow)]
+)
 def test_no_partition_beats_ours_up_to_the_bound(name, people, cap):
     counts = np.array([np.bincount(p, None, people + 1)[1:] for p in partitions(people, cap or 99)])
     for bound in (0.01, 0.05, 0.3, 0.4):
@@ -154,12 +156,13 @@ def test_a_family_may_beat_the_cheapest_of_another_and_screen_gets_the_same_desi
     ("table", "prevalence", "verdict"),
     [
         ("1: 95%", "2%", "The table of sensitivities allows no pool: it has only a size of 1."),
+        ("1: 100%; 2: 100%", "30%", "The table of sensitivities allows no pool of more than 2"),
         ("1: 99%; 2: 99%", "45%", "Pooling does not pay here"),
     ],
 )
 def test_a_table_that_allows_no_pool_is_the_cause(grouptest, table, prevalence, verdict):
     given = ["--population", 12, "--prevalence", prevalence, "--sensitivity", table]
-    assert verdict in grouptest("plan", *given).out
+    assert verdict in grouptest("plan", *given, "--confirm").out
 
 
 def test_a_design_is_shown_once_and_saved_twice(grouptest):
