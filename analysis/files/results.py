@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from analysis.files.cases import beside
 from analysis.files.column_names import SYNONYMS
 from analysis.files.headers import plain_heading, quoted, rows_named
+from analysis.files.refusals import advising
 from analysis.files.sheets import TOTALS, Advice, Reading, Row, Sheet, read_sheet
 
 if TYPE_CHECKING:
@@ -43,7 +44,10 @@ _TARGETS = ("target", "target name", "gene", "analyte", "assay", "detector", "re
 _KINDS = {word: kind for kind, words in _WORDS.items() for word in words}
 #: A file of results is read through parameters, and not through flags.
 _ADVICE = Advice(
-    no_header="Give the heading of the results as result_column",
+    no_header=(
+        "Give the heading of the results as result_column. "
+        "If they have none, type the word result in a cell above them"
+    ),
     encoding="save it as CSV UTF-8, or as xlsx",
     sheet_option="results_sheet",
     choose_sheet="choose one as results_sheet",
@@ -187,6 +191,7 @@ def load_results(
     return table, valid, [*table.notices, *_account(table, kinds), *repeats]
 
 
+@advising()
 def read_results(
     results_file: str | PathLike[str],
     result_column: str | None = None,

@@ -7,7 +7,9 @@ where the value came from.
 import re
 import reprlib
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -23,6 +25,30 @@ _LAKH = re.compile(r"[1-9]\d?(,\d\d)+,\d{3}")
 _RATIO = re.compile(r"(.+?) ?(?:/|in|per|out of) ?(.+)")
 _SIGNS = {"%": 100, "percent": 100, "per cent": 100, "‰": 1000, "per mille": 1000, "‱": 10_000}
 _MOST_ITEMS = 200
+_IN_PYTHON = ContextVar("in_python", default=False)
+
+
+@contextmanager
+def typed_in_python() -> Iterator[None]:
+    """Have refusals suggest only what Python can parse, for values that were typed as code."""
+    before = _IN_PYTHON.set(True)
+    try:
+        yield
+    finally:
+        _IN_PYTHON.reset(before)
+
+
+def _suggested(text: str) -> str:
+    return f'"{text}"' if _IN_PYTHON.get() else text
+
+
+def _refuse_split_number(value: object) -> None:
+    """Catch ``1,500`` and ``0,02`` typed as code, which Python takes for two numbers each."""
+    if _IN_PYTHON.get() and isinstance(value, tuple):
+        raise ValueError(
+            f"Python read this as {len(value)} values, because of the comma; "
+            "write a number as 1500 or 0.025"
+        )
 
 
 def _cleaned(value: object) -> str:
@@ -82,11 +108,14 @@ def count(
     """
     if unit.per != 1:
         raise ValueError(f"the heading says {unit}, but this column needs a count")
+    _refuse_split_number(value)
     number = _quantity(_cleaned(value), decimal_comma)
     if number is not None:
         number *= unit.times
     if number is None or number != number.to_integral_value() or not least <= number <= most:
-        raise ValueError(f"{_quoted(value)} is not a whole number from {least:,} to {most:,}")
+        style = "d" if _IN_PYTHON.get() else ",d"
+        limits = f"from {least:{style}} to {most:{style}}"
+        raise ValueError(f"{_quoted(value)} is not a whole number {limits}")
     return int(number)
 
 
@@ -108,7 +137,7 @@ def _share(text: str, per: int, decimal_comma: bool) -> Decimal | None:
             raise ValueError(f"{text!r} could be {both}; write it in one of those ways")
         return number / per
     if number is not None and 1 < number <= 100:
-        raise ValueError(f"{text} is more than 1; did you mean {text}%?")
+        raise ValueError(f"{text} is more than 1; did you mean {_suggested(text + '%')}?")
     return number
 
 
@@ -132,11 +161,11 @@ def share(
     """
     if unit.times != 1:
         raise ValueError(f"the heading says {unit}; for a rate, write 'per {unit.times:,}' there")
+    _refuse_split_number(value)
     number = _share(_cleaned(value), unit.per, decimal_comma)
     if number is None:
-        raise ValueError(
-            f"{_quoted(value)} is not a probability; write it as 0.025, 2.5% or 1 in 40"
-        )
+        forms = f"0.025, {_suggested('2.5%')} or {_suggested('1 in 40')}"
+        raise ValueError(f"{_quoted(value)} is not a probability; write it as {forms}")
     if not least <= float(number) <= most:
         raise ValueError(f"{_quoted(value)} is not from {least:g} to {most:g}")
     return float(number) + 0.0  # Adding 0 turns -0.0 into 0.0.
@@ -160,7 +189,8 @@ def flag(value: object, **_: object) -> bool:
     """
     text = _cleaned(value)
     if text not in ("yes", "y", "true", "1", "no", "n", "false", "0"):
-        raise ValueError(f"{_quoted(value)} is not yes or no")
+        allowed = "True or False" if _IN_PYTHON.get() else "yes or no"
+        raise ValueError(f"{_quoted(value)} is not {allowed}")
     return text in ("yes", "y", "true", "1")
 
 

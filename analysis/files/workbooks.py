@@ -124,6 +124,11 @@ def workbook_grids(data: bytes) -> dict[str, Rows]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
             if sum(entry.file_size for entry in archive.infolist()) <= _MAX_UNPACKED:
                 return _read(data, archive)
+    except ModuleNotFoundError as error:
+        raise ValueError(
+            f"a workbook needs {error.name}, which is not installed; "
+            "install openpyxl with pip, or save the sheet as CSV"
+        ) from error
     except Exception as error:  # A damaged workbook fails in many ways inside the library.
         raise ValueError(
             "it is not a readable xlsx workbook; save it again as xlsx or CSV"

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from analysis.files import values
+from analysis.files.refusals import advising
 from analysis.files.results import load_results
 from analysis.files.values import Reader
 from analysis.notebooks.sources import BOOK
@@ -212,6 +213,7 @@ def check_results(given: Mapping[str, Any]) -> Sequence[str]:
     return ()
 
 
+@advising()
 def checked(chapter: str, **parameters: object) -> Any:
     """Return a chapter's parameters as numbers, in the order given, or refuse a bad one.
 
@@ -236,14 +238,18 @@ class Description(NamedTuple):
     parameters: dict[str, tuple[str, str]]
 
 
+def _unwrapped(comment: str) -> str:
+    return " ".join(line.removeprefix("# ") for line in comment.splitlines())
+
+
 def describe(chapter: str) -> Description:
     """Read a chapter's title and its ``parameters`` cell, where a comment precedes each name."""
     cells = json.loads(notebook_path(chapter).read_text(encoding="utf-8"))["cells"]
     source = next(c["source"] for c in cells if "parameters" in c["metadata"].get("tags", ()))
-    found = re.findall(r"^# (.+)\n(\w+) = (\[[^]]*\]|.+)", "".join(source), re.M)
+    found = re.findall(r"^((?:# .+\n)+)(\w+) = (\[[^]]*\]|.+)", "".join(source), re.M)
     defaults = {
-        name: (" ".join(text.split()).replace("[ ", "[").replace(", ]", "]"), meaning)
-        for meaning, name, text in found
+        name: (" ".join(text.split()).replace("[ ", "[").replace(", ]", "]"), _unwrapped(comment))
+        for comment, name, text in found
     }
     title = next(line for line in cells[0]["source"] if line.startswith("# "))
     return Description(title[2:].strip(), defaults)

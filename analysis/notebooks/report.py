@@ -8,6 +8,7 @@ import pandas as pd
 from analysis.display import advice, headings, notebook_output, plans
 from analysis.display.cards import case_cards
 from analysis.display.words import label, percent, prevalence_or_bound
+from analysis.files.refusals import advising
 from analysis.model.checks import MAX_POPULATION
 from analysis.notebooks import chapters
 from analysis.planning.case import Case
@@ -31,6 +32,7 @@ class Report:
         People to screen.
     """
 
+    @advising()
     def __init__(self, **parameters: Any) -> None:
         given = chapters.read_parameters("your_case", parameters)
         if not chapters.is_own_case(given):

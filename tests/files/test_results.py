@@ -137,5 +137,7 @@ def test_the_chapter_replays_the_file(log, grouptest, tmp_path):
 def test_a_heading_that_looks_like_a_flag_is_quoted_as_typed(tmp_path):
     path = tmp_path / "log.csv"
     path.write_text("Use --column NAME=HEADING,tube\n1,2\n", encoding="utf-8")
-    with pytest.raises(ValueError, match=r"'Use --column NAME=HEADING', 'tube'.*as result_column$"):
+    with pytest.raises(
+        ValueError, match=r"'Use --column NAME=HEADING', 'tube'.*as result_column\."
+    ):
         book.read_results(path)
