@@ -29,19 +29,21 @@ FOLDER = "live"
 CHAPTERS, ASSIGNMENTS = "chapters", "assignments"
 #: The bar above each notebook leans on JupyterLite's insides, so only these versions will do.
 _PINNED = {"jupyterlite-core": "0.6.4", "jupyterlite-pyodide-kernel": "0.6.1"}
-#: The kernel needs comm, tables need Jinja, and the proofs need SymPy.
-_LIBRARIES = ("comm", "jinja2", "markupsafe", "sympy", "mpmath")
+#: The kernel needs comm, tables need Jinja, the proofs need SymPy, and workbooks openpyxl.
+_LIBRARIES = ("comm", "jinja2", "markupsafe", "sympy", "mpmath", "openpyxl", "et-xmlfile")
 _APPS = ("notebooks", "tree", "edit", "consoles")
 _KERNEL = "@jupyterlite/pyodide-kernel-extension"
 _BROWSER = Path(__file__).with_name("browser")
 _START = """\
 import logging, sys
+import grouptest_guards, pyodide_kernel as kernel
 
 # Pyodide's matplotlib announces its font cache at every start, in red, under the first cell.
 logging.getLogger("matplotlib.font_manager").setLevel("ERROR")
 # The notebook's folder is in the browser's storage, which is slow to ask, so imports ask it last.
 sys.path.sort(key=lambda folder: folder in ("", "."))
-del logging, sys
+grouptest_guards.install(get_ipython(), kernel.stdout_stream, kernel.stderr_stream)
+del logging, sys, grouptest_guards, kernel
 """
 
 
@@ -109,9 +111,11 @@ def _write_notebooks(book: Path, assignments: Mapping[str, Any], files: Path) ->
 
 def _write_wheels(folder: Path) -> list[Path]:
     about = {"METADATA": wheels.description("grouptest-start", "1")}
-    start = wheels.pack(
-        folder, "grouptest-start", "1", {"grouptest_start.py": _START.encode()}, about
-    )
+    modules = {
+        "grouptest_start.py": _START.encode(),
+        "grouptest_guards.py": Path(__file__).with_name("kernel_guards.py").read_bytes(),
+    }
+    start = wheels.pack(folder, "grouptest-start", "1", modules, about)
     return [wheels.light_package(folder), start, *(wheels.repacked(n, folder) for n in _LIBRARIES)]
 
 
@@ -119,9 +123,11 @@ def _settings(ours: list[Path], offline: bool) -> dict[str, Any]:
     # The kernel's worker resolves these, from extensions/@jupyterlite/NAME/static.
     addresses = [f"../../../../{path.parent.name}/{path.name}" for path in ours]
     kernel = {
-        "pyodideUrl": ("./pyodide/" if offline else runtime.ADDRESS) + "pyodide.js",
+        # This loads Pyodide from `indexURL`, and reports a download that fails.
+        "pyodideUrl": "./load-python.js",
         "disablePyPIFallback": offline,
         "loadPyodideOptions": {
+            "indexURL": "./pyodide/" if offline else runtime.ADDRESS,
             "packages": [*runtime.PACKAGES, *addresses],
             "env": {"PYTHONSTARTUP": "/lib/python3.12/site-packages/grouptest_start.py"},
         },
@@ -136,7 +142,13 @@ def _settings(ours: list[Path], offline: bool) -> dict[str, Any]:
         "litePluginSettings": {f"{_KERNEL}:kernel": kernel},
         "settingsOverrides": {
             # Every cell is drawn, so that the browser can search and print the whole chapter.
-            "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
+            # So is every output, since the kernel limits them.
+            "@jupyterlab/notebook-extension:tracker": {
+                "windowingMode": "none",
+                "maxNumberOutputs": 10_000,
+            },
+            # It would put the bench cards in a small box that scrolls.
+            "@jupyter-notebook/notebook-extension:scroll-output": {"autoScrollOutputs": False},
         },
     }
 
@@ -179,8 +191,9 @@ def _run_jupyterlite(source: Path, target: Path) -> None:
 
 def _add_bar(target: Path) -> None:
     """Put the book's own bar and styles on JupyterLite's pages."""
-    for path in (*_BROWSER.iterdir(), BOOK / "_static" / "data-table.css"):
-        shutil.copyfile(path, target / path.name)
+    shutil.copytree(_BROWSER, target, copy_function=shutil.copyfile, dirs_exist_ok=True)
+    for name in ("data-table.css", "page.css"):
+        shutil.copyfile(BOOK / "_static" / name, target / name)
     for folder, root in (("", "."), *((app, "..") for app in _APPS)):
         page = target / folder / "index.html"
         ours = (

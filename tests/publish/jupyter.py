@@ -54,6 +54,13 @@ def press(page, label):
     page.locator("#book-bar").get_by_role("button", name=label).click(timeout=PATIENCE)
 
 
+def says(page, text):
+    """Return the line of the bar that has these words, once it is there."""
+    line = page.locator("#book-bar").get_by_text(text)
+    line.wait_for()
+    return line
+
+
 def wait_until_open(page):
     page.locator("#book-bar").get_by_role("button", name="Run all").wait_for(timeout=PATIENCE)
 
@@ -108,9 +115,10 @@ def wait_until_saved(page):
     page.wait_for_function(f"!{_MODEL}.dirty", timeout=PATIENCE)
 
 
-def download(page, folder):
+def download(page, folder, button=None):
+    """Press Download, or another `button`, and return the file that it gives."""
     with page.expect_download() as started:
-        press(page, "Download")
+        button.click() if button else press(page, "Download")
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
     return path

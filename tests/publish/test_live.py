@@ -262,9 +262,9 @@ def test_every_chapter_and_assignment_is_there_clean_and_linked(site):
 @on_the_site
 def test_each_library_comes_with_its_licence(site):
     found = {path.name.split("-")[0]: path for path in (site / "live" / "wheels").iterdir()}
-    for name in ("nested_group_testing", "comm", "sympy", "mpmath", "jinja2", "markupsafe"):
-        with zipfile.ZipFile(found[name]) as archive:
-            assert any(re.search(r"dist-info/.*LICENSE", member) for member in archive.namelist())
+    for name in ("nested_group_testing", *live._LIBRARIES):
+        with zipfile.ZipFile(found[name.replace("-", "_")]) as archive:
+            assert any(re.search(r"dist-info/.*LICEN[CS]E", entry) for entry in archive.namelist())
     assert "JupyterLite" in (site / "live" / "licences.txt").read_text(encoding="utf-8")
 
 

@@ -4,8 +4,10 @@ import json
 import math
 import re
 import shutil
+from functools import partial
 
 import nbformat
+import pandas as pd
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 from playwright.sync_api import expect
@@ -13,8 +15,9 @@ from playwright.sync_api import expect
 import analysis
 from analysis.classroom import assignments
 from analysis.classroom.source_cells import Role, questions, role
+from analysis.notebooks.plain import tags
 from analysis.notebooks.sources import BOOK
-from analysis.publish import live, runtime
+from analysis.publish import kernel_guards, live, runtime
 from tests import at_the_limits
 from tests.classroom.course import Course, cell, lost
 from tests.conftest import ROOT
@@ -175,3 +178,83 @@ def test_an_assignment_from_the_books_page_to_its_mark(page, classroom_site, tmp
     run = jupyter.run_all(page)
     row = assert_full_marks_for_code(course, run, "Alpha", jupyter.download(page, tmp_path))
     assert "public notebook's numbers" in row["notes"]
+
+
+def run_cell(page, cell_id, source):
+    """Type into a cell and run it. Return what it shows."""
+    jupyter.type_into(page, cell_id, source)
+    page.keyboard.press("Control+Enter")
+    return page.locator(".jp-Cell.jp-mod-active .jp-OutputArea")
+
+
+def test_a_readers_own_case_and_files(page, classroom_site, tmp_path):
+    page.goto(f"{classroom_site}/{live.address(f'{live.CHAPTERS}/your_case.ipynb')}")
+    jupyter.wait_until_open(page)
+    (given,) = (c for c in jupyter.notebook(page).cells if "parameters" in tags(c))
+    label = '=Zoë, "<b>North</b>"'
+    case = 'population = 500\nprevalence = "0.3%"\nmax_pool = 10'
+    jupyter.type_into(page, given.id, f"{given.source}\nlabel = {label!r}\n{case}")
+    run = jupyter.run_all(page)
+    assert jupyter.errors(run) == []
+    verdict = page.locator(".jp-OutputArea").get_by_text("Fewest tests:")
+    expect(verdict).to_be_in_viewport(timeout=60_000)
+    page.wait_for_timeout(1000)
+    expect(page.get_by_role("region", name="500 people, prevalence 0.3%")).to_be_in_viewport()
+
+    for button in page.get_by_role("button", name="Save as CSV").all():
+        jupyter.download(page, tmp_path, button)
+    read = partial(pd.read_csv, encoding="utf-8-sig")
+    assert read(tmp_path / "your_case_case.csv")["Value"][0] == f"'{label}"
+    costs = analysis.compare(500, 0.003, max_pool=10)["expected_tests"].tolist()
+    saved = read(tmp_path / "your_case_comparison.csv")
+    assert saved["Tests: mean"].tolist() == pytest.approx(costs, rel=1e-11)
+
+    cards = page.locator(".jp-OutputArea:has(.bench-card)")
+    assert cards.evaluate("(area) => area.scrollHeight - area.clientHeight") == 0
+    cards.get_by_role("button", name="Print this card").first.click()
+    expect(page.frame_locator("#book-print").locator(".card-name")).to_contain_text("D (Dorfman)")
+    paper = page.context.new_page()
+    buttons = cards.get_by_role("button", name="Save this card").all()
+    assert len(buttons) == 4
+    for button in buttons:
+        paper.goto(jupyter.download(page, tmp_path, button).as_uri())
+        assert paper.locator(".card-site bdi").inner_text() == label
+        assert len(re.findall(rb"/Type /Page\b", paper.pdf(format="A4"))) == 1
+    paper.close()
+
+    rows = [["Name", "Result"], ["Zoë", "positive"], ["Søren", "negative"]]
+    (tmp_path / "log.csv").write_bytes("\r\n".join(map(";".join, rows)).encode("cp1252"))
+    pd.DataFrame(rows).to_excel(tmp_path / "log.xlsx", header=False, index=False)
+    for name in ("log.csv", "log.xlsx"):
+        reading = f'book.read_results("{name}").to_numpy().tolist()'
+        missing = run_cell(page, given.id, reading)
+        expect(missing).to_contain_text("press Open a file", timeout=60_000)
+        assert "Traceback" not in missing.inner_text()
+        jupyter.choose(page, tmp_path / name)
+        jupyter.says(page, f'results_file = "{name}"')
+        found = run_cell(page, given.id, reading)
+        expect(found).to_contain_text("[['Zoë', True], ['Søren', False]]", timeout=60_000)
+    slip = run_cell(page, given.id, "prevalence = 0.3%")
+    expect(slip).to_contain_text('Write prevalence = "0.3%"', timeout=60_000)
+
+
+def test_a_loop_that_prints_for_ever_can_be_stopped_and_mended(page, classroom_site, tmp_path):
+    loop = "k = 0\nwhile k < 100:\n    print(k)"
+    cells = [new_code_cell(loop, id="loop"), new_code_cell("k", id="after")]
+    notebook = new_notebook(cells=cells)
+    notebook.metadata.kernelspec = {"name": "python", "display_name": "Python"}
+    nbformat.write(notebook, tmp_path / "loop.ipynb")
+    page.goto(f"{classroom_site}/{live.address()}")
+    jupyter.open_file(page, tmp_path / "loop.ipynb")
+    jupyter.press(page, "Run all")
+    page.get_by_text("as much as the page can take").wait_for()
+    jupyter.press(page, "Stop")
+    stopped = jupyter.says(page, "Stopped.")
+    printed = cell(jupyter.notebook(page), "loop").outputs[0].text
+    assert printed == "0\n" * kernel_guards.MAX_LINES
+
+    jupyter.type_into(page, "loop", f"{loop}\n    k += 1")
+    run = jupyter.run_all(page)
+    assert shown(cell(run, "loop")) == [str(k) for k in range(100)]
+    assert shown(cell(run, "after")) == ["100"]
+    assert not stopped.is_visible()
