@@ -60,6 +60,18 @@ def prose_of(source):
 
 
 @pytest.mark.parametrize("chapter", chapters.CHAPTERS)
+def test_a_parameters_comment_shows_what_to_type(chapter):
+    value = r'\[.*?\]|\{.*?\}|".*?"|True|False|[\d.]*\d%?'
+    for name, (default, meaning) in chapters.describe(chapter).parameters.items():
+        offers = re.findall(f"(?:such as|:) ((?:(?:{value})(?: or )?)+)", meaning)
+        examples = re.findall(value, " ".join(offers))
+        # A whole number is its own example.
+        assert examples or default.isdecimal(), name
+        for example in examples:
+            chapters.checked(chapter, **{name: ast.literal_eval(example)})
+
+
+@pytest.mark.parametrize("chapter", chapters.CHAPTERS)
 def test_parameters_figures_and_exercises(chapter):
     assert list(chapters.describe(chapter).parameters) == list(chapters.CHAPTERS[chapter])
     figures = [cell for cell in code_of(notebook(chapter)) if "image/png" in forms_of(cell)]
