@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: book/at_a_glance
       - file: book/play
+      - file: book/planner
       - file: book/running
   - caption: The paper
     numbered: 1

@@ -133,7 +133,7 @@ def _compare_each(
 def _plan_cases(lines: list[cases.Line], options: argparse.Namespace) -> None:
     from analysis.display import plans
     from analysis.files.export import as_typed
-    from analysis.planning.frames import records
+    from analysis.planning.records import records
 
     planned = _compare_each(lines, options.all_designs)
     if options.format != "table":

@@ -42,6 +42,7 @@ class Advice:
     encoding: str = "save it as CSV UTF-8, or name its encoding with --encoding"
     sheet_option: str = "--sheet"
     choose_sheet: str = "choose one with --sheet"
+    maybe_heading: str = "if that is a heading, name it with --column {name}=HEADING"
 
 
 @dataclass(frozen=True)
@@ -256,7 +257,7 @@ def _header(
         place = first.headings.index(text)
         notices.append(
             f"it has no heading that we know, so every line is an {bare}, starting with {text!r}; "
-            f"if that is a heading, name it with --column {bare}=HEADING"
+            + advice.maybe_heading.format(name=bare)
         )
         return Header(0, [""] * place + [bare], {bare: [place]}, rows), is_text, notices
     if len(headers) > 1 and not is_text:

@@ -11,8 +11,9 @@ from analysis.model import checks
 from analysis.model.assay import Sensitivity
 from analysis.model.design import Design
 from analysis.planning.case import Case
-from analysis.planning.options import Option, cheapest, compare_designs
+from analysis.planning.options import Option, compare_designs
 from analysis.planning.own_designs import own_options
+from analysis.planning.records import records
 
 Arguments = ParamSpec("Arguments")
 
@@ -33,34 +34,6 @@ _FORMATS = {
     "min_sensitivity": "%",
     "expected_rounds": ",.1f",
 }
-
-
-def records(case: Case, options: Sequence[Option]) -> list[dict[str, object]]:
-    """Return the output fields of `plan` for each option. New fields go last."""
-    best = cheapest(list(options))
-    return [
-        {
-            "procedure": option.procedure,
-            "pools": option.pools,
-            "expected_tests": option.expected_tests,
-            "saving": option.saving,
-            "tests_95": option.tests_95,
-            "expected_rounds": option.expected_rounds,
-            "worst_rounds": option.max_rounds,
-            "above_bound": option.above_bound,
-            "missed": option.missed,
-            "false_flags": option.false_flags,
-            "cheapest": option is best and option.design is not None,
-            "note": option.note,
-            **case.inputs,
-            "found": option.found,
-            "ppv": option.ppv,
-            "confirm": case.confirm,
-            "min_sensitivity": case.min_sensitivity,
-            "searched": option.searched,
-        }
-        for option in options
-    ]
 
 
 def options_frame(case: Case, options: Sequence[Option]) -> pd.DataFrame:

@@ -47,7 +47,7 @@ INPUTS = {
     ),
     "specificity": Input(ACCURACY, "Specificity", "Of one test", "100%"),
     "max_rounds": Input(
-        values.count, "Most rounds", "How many results you can wait for", "no limit", rare=False
+        values.count, "Most rounds", "That you have time to wait for", "no limit", rare=False
     ),
     "confirm": Input(values.flag, "Confirm", "Test a last suspect, and never infer", "no"),
     "min_sensitivity": Input(

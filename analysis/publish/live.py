@@ -25,6 +25,8 @@ from analysis.notebooks.sources import BOOK, Failure
 from analysis.publish import runtime, wheels
 
 FOLDER = "live"
+#: Tells the planner page where Python and the light package are.
+FOR_THE_PLANNER = "planner.json"
 #: Folders of their own keep these apart from each other, and from the notebooks that users upload.
 CHAPTERS, ASSIGNMENTS = "chapters", "assignments"
 #: The bar above each notebook leans on JupyterLite's insides, so only these versions will do.
@@ -228,5 +230,10 @@ def add(site: Path, book: Path, edition: Edition) -> None:
         shutil.move(source / "wheels", target / "wheels")
     if release:
         release.copy_to(target / "pyodide")
+    places = {
+        "pyodide": "pyodide/" if release else runtime.ADDRESS,
+        "package": f"wheels/{wheels.light_package_name()}",
+    }
+    (target / FOR_THE_PLANNER).write_text(json.dumps(places), encoding="utf-8")
     _add_bar(target)
     _write_licences(target / "licences.txt")

@@ -123,6 +123,7 @@ def _share_the_folder(app: Sphinx) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
     app.setup_extension("analysis.publish.links")
+    app.setup_extension("analysis.publish.planner")
     app.setup_extension("analysis.publish.references")
     app.connect("config-inited", _offer_launch)
     app.connect("builder-inited", _share_the_folder, priority=1)

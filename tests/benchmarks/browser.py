@@ -1,5 +1,6 @@
-"""The in-browser edition: its build, and a first visit to each chapter of the paper."""
+"""In the browser: the build, a first visit to each chapter of the paper, and the planner."""
 
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -33,14 +34,56 @@ def visit(chromium, address):
         return first - start, time.perf_counter() - first
 
 
+#: With a perfect test, and the paper's four designs or all of them.
+LATER_CASES = [
+    {"population": "96", "prevalence": "2%"},
+    {"population": "1000", "prevalence": "1%"},
+    {"population": "10000", "prevalence": "0.1%"},
+    {"population": "384", "upper_bound": "5%"},
+    {"population": "96", "prevalence": "2%", "all_designs": "yes"},
+    {"population": "1200", "prevalence": "1.5%", "max_pool": "10", "max_rounds": "3"},
+]
+_ANSWERED = "#planner:not(.stale) .bench-card"
+# Timed in the page, since Playwright's own waits look only now and then.
+_TIME_AN_ANSWER = """async ([fields, answered]) => {
+  const form = document.getElementById("planner-form");
+  for (const control of form.querySelectorAll("[name]")) control.value = fields[control.name] ?? "";
+  const start = performance.now();
+  form.requestSubmit();
+  while (!document.querySelector(answered)) await new Promise(requestAnimationFrame);
+  return (performance.now() - start) / 1000;
+}"""
+
+
+def plan(chromium, base):
+    """With an empty cache, time a link to the planner up to its card, and then each later case."""
+    with chromium.new_context() as context:
+        page = context.new_page()
+        start = time.perf_counter()
+        page.goto(f"{base}/book/planner.html?population=500&prevalence=0.003&max_pool=10")
+        page.wait_for_function(f"document.querySelector('{_ANSWERED}')", timeout=jupyter.PATIENCE)
+        first = time.perf_counter() - start
+        return first, [page.evaluate(_TIME_AN_ANSWER, [case, _ANSWERED]) for case in LATER_CASES]
+
+
 def visits(site, report):
     program = need_program("chromium", "chromium-browser", "google-chrome")
     with jupyter.served(site) as base, sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=program, args=jupyter.NO_NETWORK)
+        chapters, plans = [], []
         for name in chapters_of_the_paper():
             first, rest = visit(chromium, f"{base}/{name}.html")
             report(f"{name} in a browser, from the click to the first result, s", first, 30)
             report(f"{name} in a browser, from there to its end, s", rest, 60)
+            # In turns, so that a busy spell slows both alike.
+            chapters.append(first)
+            plans.append(plan(chromium, base))
+        firsts, laters = zip(*plans, strict=True)
+        half = round(statistics.median(chapters) / 2, 1)
+        report("the planner's first answer, s", statistics.median(firsts), half)
+        for case, times in zip(LATER_CASES, zip(*laters, strict=True), strict=True):
+            name = ", ".join(f"{key} {text}" for key, text in case.items())
+            report(f"the planner's later answer for {name}, s", statistics.median(times), 0.5)
 
 
 def main(report):

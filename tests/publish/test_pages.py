@@ -56,6 +56,8 @@ def test_every_page(visit, addresses, source):
     """Setting a page's formulas takes most of the time, so each is loaded once and then resized."""
     page = visit(addresses[source], "phone")
     for name in [*PAGES, "genindex"]:
+        if (source, name) == ("server", "book/planner"):
+            continue  # It would fetch Python from another host. `test_planner` opens it.
         page.goto(f"{addresses[source]}/{name}.html")
         for size, theme in (("phone", "light"), ("desktop", "dark")):
             page.set_viewport_size(SIZES[size])
@@ -187,11 +189,11 @@ def test_each_chapter_downloads_as_a_plain_notebook_that_runs(site, tmp_path):
     assert python("-m", "papermill", copy.name, "out.ipynb", cwd=tmp_path).returncode == 0
 
 
-def test_buttons_wait_for_a_repository_address_and_an_in_browser_edition(site, tmp_path):
+def test_buttons_wait_for_a_repository_address_and_an_in_browser_edition(site, tmp_path, visit):
     assert "mybinder.org" not in (site / "book" / "finite.html").read_text(encoding="utf-8")
     book.stage_sources(tmp_path)
     config = yaml.safe_load((tmp_path / "_config.yml").read_text(encoding="utf-8"))
-    others = ["book/running", "book/assignments", "book/teaching"]
+    others = ["book/running", "book/assignments", "book/teaching", "book/planner"]
     toc = {"format": "jb-book", "root": "book/finite", "chapters": [{"file": f} for f in others]}
     (tmp_path / "_toc.yml").write_text(yaml.safe_dump(toc), encoding="utf-8")
     # Only these pages are built, so their links lead nowhere.
@@ -205,6 +207,9 @@ def test_buttons_wait_for_a_repository_address_and_an_in_browser_edition(site, t
     # This build has no in-browser edition, so nothing may lead there.
     assert not [name for name, page in pages.items() if re.search(r'href="[./]*live/', page)]
     assert "was built without" in pages["running"]
+    page = visit(tmp_path.as_uri())
+    page.goto((tmp_path / "_build" / "html" / "book" / "planner.html").as_uri())
+    expect(page.locator(".planner-notice:visible")).to_contain_text("built without Python")
 
 
 @pytest.mark.parametrize("chapter", ["robustness", "your_case"])

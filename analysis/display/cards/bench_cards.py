@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from analysis import Blocks, Hierarchy, Nested, Partition, Screening, SquareArray
 from analysis.display.cards import card_steps, card_tables
-from analysis.display.exhibit import Exhibit
+from analysis.display.cards.card_tables import CardTable
 from analysis.display.tabular import latex_text
 from analysis.display.words import (
     FULL_NAMES,
@@ -27,7 +27,7 @@ _RECORD = ("Test", "Samples in it", "+ or −")
 _RECORD_LINES, _RECORD_COLUMNS = 7, 3
 _BLANKS = ("Date", "Operator", "Samples reported positive")
 
-Contents = tuple[list[str], list[Exhibit]]
+Contents = tuple[list[str], list[CardTable]]
 Kind = TypeVar("Kind", bound=Design)
 
 
@@ -39,23 +39,23 @@ class Card:
     site: str
     warning: str
     steps: Sequence[str]
-    tables: Sequence[Exhibit]
+    tables: Sequence[CardTable]
     example: str
     preface: str = ""
 
-    def pieces(self) -> list[Exhibit]:
+    def pieces(self) -> list[CardTable]:
         """Return the tables, cut into pieces short enough to stand side by side."""
         return [
             replace(
                 table,
-                frame=table.frame.iloc[start : start + _PIECE],
+                rows=table.rows[start : start + _PIECE],
                 caption=f"{table.caption}, cont." if start else table.caption,
             )
             for table in self.tables
-            for start in range(0, len(table.frame), _PIECE)
+            for start in range(0, len(table.rows), _PIECE)
         ]
 
-    def _html(self) -> str:
+    def html(self, table_html: Callable[[CardTable], str]) -> str:
         """Build the card without a template, since the light package may have no Jinja."""
         head = "".join(f"<th>{title}</th>" for title in _RECORD) * _RECORD_COLUMNS
         empty_cells = "<td></td>" * (len(_RECORD) * _RECORD_COLUMNS)
@@ -63,7 +63,7 @@ class Card:
         warning = f'<p class="card-warning">{escape(self.warning)}</p>' if self.warning else ""
         preface = f"<p>{escape(self.preface)}</p>" if self.preface else ""
         steps = "".join(f"<li>{escape(step)}</li>" for step in self.steps)
-        tables = "".join(piece.html() for piece in self.pieces())
+        tables = "".join(map(table_html, self.pieces()))
         blanks = "".join(f"<span>{text}:</span>" for text in _BLANKS)
         return (
             '<div class="bench-card tex2jax_ignore mathjax_ignore">'
@@ -83,7 +83,7 @@ class Card:
         head = " & ".join(map(latex_text, _RECORD * _RECORD_COLUMNS))
         lines = rf"\rule{{0pt}}{{3ex}}{' &' * (cells - 1)} \\ \hline " * _RECORD_LINES
         pieces = "".join(
-            rf"\begin{{minipage}}[t]{{0.24\linewidth}}\vspace{{0pt}}{piece.latex()}"
+            rf"\begin{{minipage}}[t]{{0.24\linewidth}}\vspace{{0pt}}{piece.exhibit().latex()}"
             r"\end{minipage} "
             for piece in self.pieces()
         )
@@ -102,19 +102,15 @@ class Card:
     def forms(self) -> tuple[dict[str, str], dict[str, Any]]:
         """Return a notebook output and its metadata."""
         steps = [f"{number}. {step}" for number, step in enumerate(self.steps, 1)]
-        tables = [f"{table.caption}\n{table.text()}" for table in self.tables]
+        tables = [f"{table.caption}\n{table.exhibit().text()}" for table in self.tables]
         lines = [self.title, f"Site: {self.site}", self.warning, self.preface]
         lines += [*steps, *tables, self.example]
         forms = {
-            "text/html": self._html(),
+            "text/html": self.html(lambda table: table.exhibit().html()),
             "text/latex": self._latex(),
             "text/plain": "\n".join(filter(None, lines)),
         }
-        for_csv = (
-            replace(table, frame=table.frame.rename(columns=card_tables.CSV_HEADINGS))
-            for table in self.tables
-        )
-        return forms, {"tables": [table.stored() for table in for_csv]}
+        return forms, {"tables": [table.stored() for table in self.tables]}
 
 
 def _as(kind: type[Kind], design: Design) -> Kind:
@@ -129,7 +125,7 @@ def _blocks_of(kind: type[Kind], design: Design) -> list[tuple[Kind, int]]:
     return [(_as(kind, part), copies) for part, copies in _as(Blocks, design).blocks]
 
 
-def _layout(file: str, blocks: Sequence[tuple[Design, int]]) -> Exhibit:
+def _layout(file: str, blocks: Sequence[tuple[Design, int]]) -> CardTable:
     sizes = [(part.population, copies) for part, copies in blocks]
     return card_tables.layout(file, card_tables.groups(sizes))
 

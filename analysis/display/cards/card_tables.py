@@ -2,18 +2,44 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
-from analysis.display.exhibit import Exhibit
 from analysis.display.words import counted
 from analysis.nested.optimal import Nested
 from analysis.staged.hierarchies import Hierarchy
 
+if TYPE_CHECKING:
+    from analysis.display.exhibit import Exhibit
+
 _QUEUE = "Samples in the queue"
 #: The headings that a table's CSV file was released with, where the card now has another.
-CSV_HEADINGS = {_QUEUE: "Samples in the row"}
+_CSV_HEADINGS = {_QUEUE: "Samples in the row"}
+
+
+@dataclass(frozen=True)
+class CardTable:
+    """A table as plain rows, so that the planner page can show a card without loading pandas."""
+
+    name: str
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str | int]]
+
+    def exhibit(self) -> "Exhibit":
+        """Return the table as a notebook shows it."""
+        import pandas as pd
+
+        from analysis.display.exhibit import Exhibit
+
+        frame = pd.DataFrame(self.rows, columns=list(self.headings))
+        return Exhibit(frame, self.name, self.caption)
+
+    def stored(self) -> dict[str, Any]:
+        """Return the table as plain data, for its CSV file."""
+        headings = [_CSV_HEADINGS.get(heading, heading) for heading in self.headings]
+        return replace(self, headings=headings).exhibit().stored()
 
 
 def _span(first: int, last: int) -> str:
@@ -37,7 +63,7 @@ def _runs(step: Callable[[int], int], first: int, last: int) -> Iterator[tuple[i
             first = same + 1
 
 
-def policy(design: Nested, name: str = "card_r1") -> list[Exhibit]:
+def policy(design: Nested, name: str = "card_r1") -> list[CardTable]:
     """Return what R1 pools when nothing is known, and what it pools of the suspects."""
     n = design.population
     waiting = list(_runs(design.binomial_step, 1, min(n, design.steady_from + 4)))
@@ -46,10 +72,11 @@ def policy(design: Nested, name: str = "card_r1") -> list[Exhibit]:
     suspects = list(_runs(design.defective_step, 2, design.largest_pool))
     parts = [("A", _QUEUE, waiting), ("B", "Suspects", suspects)]
     return [
-        Exhibit(
-            pd.DataFrame([{heading: _span(*ends), "Pool": text} for *ends, text in runs]),
+        CardTable(
             f"{name}_{letter.lower()}",
             f"Table {letter}",
+            (heading, "Pool"),
+            [(_span(*ends), text) for *ends, text in runs],
         )
         for letter, heading, runs in parts
         if runs
@@ -61,13 +88,13 @@ def groups(sizes: Iterable[tuple[int, int]]) -> list[tuple[int, str]]:
     return [(size * copies, f"{counted(copies, 'group')} of {size:,}") for size, copies in sizes]
 
 
-def layout(name: str, blocks: Iterable[tuple[int, str]]) -> Exhibit:
+def layout(name: str, blocks: Iterable[tuple[int, str]]) -> CardTable:
     """Return which samples go into each block."""
     rows, first = [], 1
     for samples, make in blocks:
-        rows.append({"Samples": _span(first, first + samples - 1), "Make, in order": make})
+        rows.append((_span(first, first + samples - 1), make))
         first += samples
-    return Exhibit(pd.DataFrame(rows), name, "Groups")
+    return CardTable(name, "Groups", ("Samples", "Make, in order"), rows)
 
 
 def _splits(pool: Hierarchy) -> dict[int, str]:
@@ -82,17 +109,18 @@ def _splits(pool: Hierarchy) -> dict[int, str]:
     return found
 
 
-def splits(name: str, pools: Sequence[Hierarchy]) -> list[Exhibit]:
+def splits(name: str, pools: Sequence[Hierarchy]) -> list[CardTable]:
     """Return how to split a pool of each size: one table, unless that depends on its group."""
     tables = {f" in a group of {pool.population}": _splits(pool) for pool in pools}
     merged = {size: text for table in tables.values() for size, text in table.items()}
     if all(table.items() <= merged.items() for table in tables.values()):
         tables = {"": merged}
     return [
-        Exhibit(
-            pd.DataFrame(sorted(table.items(), reverse=True), columns=["Pool of", "Split into"]),
+        CardTable(
             f"{name}_splits_{number}",
             f"Splits{where}",
+            ("Pool of", "Split into"),
+            sorted(table.items(), reverse=True),
         )
         for number, (where, table) in enumerate(tables.items(), 1)
         if table
@@ -117,7 +145,7 @@ def _places(pools: Sequence[Hierarchy]) -> dict[int, list[tuple[int, int, str]]]
     return places
 
 
-def splits_by_round(name: str, pools: Sequence[Hierarchy]) -> list[Exhibit]:
+def splits_by_round(name: str, pools: Sequence[Hierarchy]) -> list[CardTable]:
     """Return one table of splits, which names a pool's round and group only where they matter.
 
     Near a deadline, a pool has fewer rounds left and may be split more finely.
@@ -130,5 +158,5 @@ def splits_by_round(name: str, pools: Sequence[Hierarchy]) -> list[Exhibit]:
             if len(dict(lines)) == len(lines):
                 break
         rows += sorted(lines)
-    frame = pd.DataFrame(rows, columns=["Pool of", "Split into"])
-    return [Exhibit(frame, f"{name}_splits", "Splits")] if rows else []
+    headings = ("Pool of", "Split into")
+    return [CardTable(f"{name}_splits", "Splits", headings, rows)] if rows else []

@@ -10,6 +10,8 @@ from analysis.planning.case import Case
 from analysis.planning.families import FAMILIES
 from analysis.planning.options import Option
 
+#: The most people in a batch that gets cards.
+MAX_BATCH = 1_000_000
 _ZERO = "CAUTION: this card assumes that nobody is positive. Plan again with an upper bound."
 #: The pieces of tables that fit on one card.
 _PIECES = 4

@@ -1,0 +1,34 @@
+"""The output fields of `plan`."""
+
+from collections.abc import Sequence
+
+from analysis.planning.case import Case
+from analysis.planning.options import Option, cheapest
+
+
+def records(case: Case, options: Sequence[Option]) -> list[dict[str, object]]:
+    """Return the output fields of `plan` for each option. New fields go last."""
+    best = cheapest(list(options))
+    return [
+        {
+            "procedure": option.procedure,
+            "pools": option.pools,
+            "expected_tests": option.expected_tests,
+            "saving": option.saving,
+            "tests_95": option.tests_95,
+            "expected_rounds": option.expected_rounds,
+            "worst_rounds": option.max_rounds,
+            "above_bound": option.above_bound,
+            "missed": option.missed,
+            "false_flags": option.false_flags,
+            "cheapest": option is best and option.design is not None,
+            "note": option.note,
+            **case.inputs,
+            "found": option.found,
+            "ppv": option.ppv,
+            "confirm": case.confirm,
+            "min_sensitivity": case.min_sensitivity,
+            "searched": option.searched,
+        }
+        for option in options
+    ]
