@@ -50,7 +50,11 @@ _TIME_AN_ANSWER = """async ([fields, answered]) => {
   for (const control of form.querySelectorAll("[name]")) control.value = fields[control.name] ?? "";
   const start = performance.now();
   form.requestSubmit();
-  while (!document.querySelector(answered)) await new Promise(requestAnimationFrame);
+  while (!document.querySelector(answered)) {
+    await new Promise((changed) => {
+      new MutationObserver(changed).observe(document.body, { attributes: true, subtree: true });
+    });
+  }
   return (performance.now() - start) / 1000;
 }"""
 

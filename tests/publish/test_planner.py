@@ -15,7 +15,7 @@ from tests.publish.conftest import SIZES
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]
 
 VISITOR = {"population": "500", "prevalence": "0.3%", "max_pool": "10"}
-#: This takes many minutes in a browser.
+#: This takes far longer than the second that an overtaken request is given.
 SLOW = "population=1e5&prevalence=1e-4&sensitivity=95%25&specificity=99%25&min_sensitivity=80%25"
 
 
