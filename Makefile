@@ -2,7 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/.ready
-PYTEST := $(BIN)/python -m pytest -n auto --dist loadgroup
+# Tests that share a costly fixture form a group, which runs on one worker.
+SLOW_TESTS := $(BIN)/python -m pytest -n auto --dist loadgroup
 
 .PHONY: book serve pdf notebooks test test-release test-all lint quick refresh benchmark
 
@@ -18,11 +19,11 @@ pdf: $(READY)
 notebooks: $(READY)
 	$(BIN)/python -m analysis notebooks
 
-test: lint
-	$(PYTEST) -m "not release"
+test: lint quick
+	$(SLOW_TESTS) -m "slow and not release"
 
 test-release: $(READY)
-	$(PYTEST) -m release
+	$(SLOW_TESTS) -m release
 
 test-all: test test-release
 
@@ -32,7 +33,7 @@ lint: $(READY)
 	$(BIN)/python -m mypy
 
 quick: $(READY)
-	$(PYTEST) -m "not slow"
+	$(BIN)/python -m pytest -n auto -m "not slow and not release"
 
 refresh: $(READY)
 	$(BIN)/python -m analysis.notebooks.refresh

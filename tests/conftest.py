@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import subprocess
@@ -26,6 +27,16 @@ VERSIONS = {
 # keep spare threads spinning.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_xdist_auto_num_workers(config):
+    """Slow tests often wait for a kernel or a browser, so one more worker keeps the cores busy."""
+    return (os.cpu_count() or 1) + 1 if config.getoption("dist") == "loadgroup" else None
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from searching the tests and the libraries again and again."""
+    gc.freeze()
 
 
 @pytest.fixture

@@ -223,6 +223,7 @@ def test_the_example_on_the_page_about_running_the_book(capsys):
     assert f"print `{capsys.readouterr().out.strip()}`" in text
 
 
+@pytest.mark.slow
 def test_clean_copies_link_to_each_other_and_keep_a_readers_edits(tmp_path, grouptest, refused):
     assert grouptest("notebooks", "--output", tmp_path).status == 0
     assert sorted(path.stem for path in tmp_path.glob("*.ipynb")) == NOTEBOOKS

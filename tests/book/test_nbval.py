@@ -44,6 +44,7 @@ def test_every_notebook_gives_its_stored_outputs():
     ],
     ids=["a formula is nudged by 0.1%", "a printed value is changed"],
 )
+@pytest.mark.release
 def test_a_change_fails_and_refreshing_cannot_hide_it(tmp_path, file, old, new):
     root = copy_project(tmp_path)
     edit(root / "analysis" / file, old, new)

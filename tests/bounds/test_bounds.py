@@ -34,10 +34,12 @@ def test_huffman_code_is_a_complete_prefix_code():
 
 
 @pytest.mark.parametrize("p", [1e-6, 0.001, 0.05, 0.3])
+@pytest.mark.slow
 def test_huffman_for_a_thousand_is_within_a_bit_of_the_entropy(p):
     assert 0 <= huffman_bound(1000, p) - entropy_bound(1000, p) < 1
 
 
+@pytest.mark.slow
 def test_fair_coins_cannot_be_compressed():
     assert huffman_bound(1000, 0.5) == pytest.approx(1000, rel=1e-13, abs=0)
 

@@ -55,10 +55,14 @@ def hard_coded(course, name):
     }
 
 
-@pytest.fixture(
-    scope="module",
-    params=[pytest.param(n, marks=pytest.mark.xdist_group(f"marking {n}")) for n in NAMES],
-)
+def one_class(assignment):
+    """Two assignments test the marker. The rest test their own checks, which seldom change."""
+    group = pytest.mark.xdist_group(f"marking {assignment}")
+    always = assignment in ("dorfman", "sterrett")
+    return pytest.param(assignment, marks=[group] if always else [group, pytest.mark.release])
+
+
+@pytest.fixture(scope="module", params=[one_class(name) for name in NAMES])
 def course(request, tmp_path_factory):
     assignment = request.param
     mistakes = {f"mistake {i}": mistake for i, mistake in enumerate(MISTAKES[assignment])}

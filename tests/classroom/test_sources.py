@@ -177,6 +177,7 @@ def test_check_picks_the_hint_for_the_mistake():
 
 @pytest.mark.slow
 @each_assignment
+@pytest.mark.release
 def test_a_finished_class_notebook_runs_in_jupyter_without_nbgrader(name, tmp_path):
     course = Course(tmp_path, name, ["Student A"])
     notebook = course.filled(course.shared("7001"))

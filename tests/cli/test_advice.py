@@ -30,6 +30,7 @@ def test_the_share_found_is_in_the_fields_the_note_and_the_headline(plan, groupt
 
 
 @pytest.mark.parametrize("rate", ["--prevalence", "--upper-bound"])
+@pytest.mark.slow
 def test_confirm_flags_nobody_without_a_test(plan, rate):
     arguments = ["--population", 30, rate, "5%", "--sensitivity", 0.8, "--all-designs"]
     assert [row["ppv"] < 1 for row in plan(*arguments)[:4]] == [False, True, True, True]
@@ -61,6 +62,7 @@ def test_no_positives_seen_is_not_a_prevalence_of_zero(sheet, grouptest, plan):
 
 
 @pytest.mark.parametrize("is_bound", [False, True])
+@pytest.mark.slow
 def test_a_best_plan_never_costs_more(is_bound):
     case = Case(48, 0.02, is_bound, sensitivity=0.7, specificity=0.9)
     for option in compare_designs(case, all_designs=True):
@@ -101,6 +103,7 @@ def test_a_list_with_no_heading_loses_no_id(sheet, plan, grouptest):
     assert len(plan(*arguments, "--column", "id=S1")) == 2
 
 
+@pytest.mark.slow
 def test_csv_has_excels_mark_in_a_file_and_not_in_a_pipe(tmp_path):
     command = [sys.executable, "-m", "analysis", "plan", *map(str, CASE), "--format", "csv"]
     piped = subprocess.run(command, capture_output=True, check=True, cwd=ROOT).stdout

@@ -58,6 +58,7 @@ def test_what_a_row_overrules_is_said(sheet, grouptest, plan):
         ("Rounds allowed", "max_rounds", "3", 3),
     ],
 )
+@pytest.mark.slow
 def test_a_heading_that_means_an_option(sheet, refused, plan, heading, name, text, value):
     path = sheet(f"population,prevalence,{heading}\n96,1%,{text}\n")
     assert f"--column {name}=HEADING" in refused("plan", "--from", path)

@@ -19,6 +19,7 @@ def test_a_deadline_gets_the_best_hierarchy(plan):
 
 @pytest.mark.parametrize(("p", "confirm"), [(0.02, False), (0.02, True), (0.35, False)])
 @pytest.mark.parametrize("rounds", [3, 5, 9, 20, 40, 60, 200])
+@pytest.mark.slow
 def test_r1_is_cut_into_the_cheapest_equal_parts_that_are_sure_to_fit(rounds, p, confirm):
     cuts = [
         [
@@ -36,6 +37,7 @@ def test_r1_is_cut_into_the_cheapest_equal_parts_that_are_sure_to_fit(rounds, p,
         assert design.expected_tests(p) == pytest.approx(best, rel=1e-12)
 
 
+@pytest.mark.slow
 def test_a_bound_gets_the_minimax_nested_design(plan, grouptest):
     case = ["--population", 30, "--upper-bound", "20%"]
     assert "minimax nested design learns" in grouptest("plan", *case).out
@@ -48,6 +50,7 @@ def test_a_bound_gets_the_minimax_nested_design(plan, grouptest):
     assert -1e-6 < stated - design.worst_regret < 0.01
 
 
+@pytest.mark.slow
 def test_many_people_under_a_bound_are_cut_into_parts(grouptest):
     out = grouptest("plan", "--population", 10**9, "--upper-bound", "5%", "--all-designs").out
     assert "10,000,000×100, adaptive in each" in out

@@ -43,6 +43,7 @@ def test_when_pooling_does_not_pay(plan, grouptest):
     assert {row["worst_rounds"] for row in plan("--population", 50, "--prevalence", 0.4)} == {1}
 
 
+@pytest.mark.slow
 def test_errors_change_the_pools_and_add_columns(plan, grouptest):
     arguments = [
         "--population",
@@ -75,6 +76,7 @@ def test_a_limit_on_rounds(plan, rounds):
 @pytest.mark.parametrize("population", [1, 3, 4, 1000])
 @pytest.mark.parametrize("prevalence", [0, 1e-12, 0.1, 1])
 @pytest.mark.parametrize("more", [[], ["--max-pool", 1], ["--max-pool", 3, "--specificity", 0.9]])
+@pytest.mark.slow
 def test_every_design_at_the_edges(plan, population, prevalence, more):
     rows = plan("--population", population, "--prevalence", prevalence, "--all-designs", *more)
     assert len(rows) >= 7
@@ -141,6 +143,7 @@ def test_a_bad_row_or_a_misspelt_column_stops_the_plan(tmp_path, refused):
     assert "did you mean 'max_pool'" in refused("plan", "--from", path)
 
 
+@pytest.mark.slow
 def test_a_plan_loads_no_heavy_library():
     result = python(
         "-X",

@@ -108,6 +108,7 @@ def test_a_folder_or_a_page_is_refused(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_the_sweep_on_the_page_about_running_the_book(tmp_path, grouptest, monkeypatch):
     page = (BOOK / "running.md").read_text(encoding="utf-8")
     section = page.partition("## Gather a sweep")[2].partition("## What is checked")[0]

@@ -52,6 +52,7 @@ def assert_as_enumerated(design, risks, se, sp, **errors):
 @pytest.mark.parametrize("infer_last", [True, False])
 @pytest.mark.parametrize(("se", "sp"), [(1, 1), (diluted, 0.9)])
 @pytest.mark.parametrize("cap", [1, 2, 4])
+@pytest.mark.slow
 def test_at_its_own_risks_and_with_its_own_test(name, infer_last, se, sp, cap):
     arguments = RISKS, Assay(se, sp), np.full(RISKS.size, cap), infer_last
     if name == "R1":

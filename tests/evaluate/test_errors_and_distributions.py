@@ -56,6 +56,7 @@ def assert_matches_enumeration(design, p, se, sp):
 
 
 @pytest.mark.parametrize("design", SMALL_DESIGNS, ids=repr)
+@pytest.mark.slow
 def test_every_design_against_enumeration(design):
     truth = assert_matches_enumeration(design, 0.17, 0.8, 0.9)
     assert design.most_rounds() == truth.rounds.size - 1
@@ -71,6 +72,7 @@ def test_every_design_against_enumeration(design):
 
 
 @pytest.mark.parametrize("master_pool", [False, True])
+@pytest.mark.slow
 def test_a_three_by_three_array_against_enumeration(master_pool):
     assert_matches_enumeration(analysis.SquareArray(3, master_pool), 0.1, 0.85, 0.9)
 
@@ -114,6 +116,7 @@ def test_sterrett_distribution_equals_bingroup2():
     ids=repr,
 )
 @pytest.mark.parametrize("errors", [{}, {"sensitivity": 0.9, "specificity": 0.95}])
+@pytest.mark.slow
 def test_large_distributions_agree_with_the_mean_and_with_simulation(design, errors):
     distribution = count_distribution(design, 0.04, **errors)
     mean, variance = moments(distribution)
@@ -126,6 +129,7 @@ def test_large_distributions_agree_with_the_mean_and_with_simulation(design, err
         assert abs(seen.mean() - expected) <= 4 * seen.std() / 200**0.5
 
 
+@pytest.mark.slow
 def test_a_million_people():
     design = analysis.optimal_partition("D", 10**6, 0.05)
     mean, variance = moments(count_distribution(design, 0.05))

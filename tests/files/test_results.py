@@ -74,6 +74,7 @@ def test_it_says_what_it_did_and_keeps_text_as_text(log, capsys):
         pytest.param("result\n" + "0\n" * 100_001, None, "more than 100,000 rows", id="long"),
     ],
 )
+@pytest.mark.slow
 def test_what_is_uncertain_is_refused(log, text, column, cause):
     with pytest.raises(ValueError, match=cause):
         book.read_results(log(text), column)

@@ -15,6 +15,7 @@ from tests.oracles import PROCEDURES, mean_by_replay, peer_rows, plain_partition
 
 @pytest.mark.parametrize("procedure", PROCEDURES)
 @pytest.mark.parametrize("cap", [None, 1, 2, 3, 7])
+@pytest.mark.slow
 def test_constant_time_partition_equals_the_programme(procedure, cap):
     random = np.random.default_rng(4)
     for p in [*10 ** random.uniform(-3.3, 0, 10), *random.uniform(0.2, 0.4, 10), 0.29, 0.306]:
@@ -80,6 +81,7 @@ def test_any_costs_against_the_programme():
 
 @pytest.mark.parametrize("procedure", PROCEDURES)
 @pytest.mark.parametrize("infer_last", [True, False])
+@pytest.mark.slow
 def test_a_partition_costs_what_its_replays_do(procedure, infer_last):
     design = Partition(procedure, {4: 1, 1: 1, 2: 2}, infer_last=infer_last)
     assert design.expected_tests(0.2) == pytest.approx(

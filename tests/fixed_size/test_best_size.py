@@ -50,6 +50,7 @@ def test_prevalences_with_no_best_size():
 @pytest.mark.parametrize("procedure", PROCEDURES)
 @pytest.mark.parametrize("bound", [0.001, 0.013, 0.05, 0.1, 0.2, 0.33, 0.6, 1])
 @pytest.mark.parametrize("cap", [None, 6])
+@pytest.mark.slow
 def test_minimax_equals_a_dense_search(procedure, bound, cap):
     p, sizes = np.linspace(bound / 2000, bound, 2000), np.arange(1, (cap or 150) + 1)
     best = expected_tests_per_person(procedure, np.arange(1, (cap or 250) + 1)[:, None], p).min(

@@ -18,6 +18,7 @@ def test_enumeration_gives_the_closed_form(procedure, size):
 
 
 @pytest.mark.parametrize("procedure", PROCEDURES)
+@pytest.mark.slow
 def test_thirteen_digits_at_every_prevalence(procedure):
     random = np.random.default_rng(1)
     prevalences = [*10 ** random.uniform(-12, 0, 150), 1e-12, 1 - 1e-9, 1.0]

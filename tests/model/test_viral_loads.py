@@ -51,6 +51,7 @@ def test_the_authors_thresholds_give_their_false_negative_rates(threshold, misse
     assert round(1 - ViralLoads(threshold=threshold).sensitivity(1), 3) == missed
 
 
+@pytest.mark.slow
 def test_the_curve_is_a_sensitivity():
     curve = ViralLoads().sensitivity
     assert round(curve(69), 2) == 0.59

@@ -62,6 +62,7 @@ def test_steady_state_equals_a_search_of_every_size(seed):
 
 @pytest.mark.parametrize("p", [1e-12, 1e-9, 1e-6, 1e-3, 0.2, 0.9, 1])
 @pytest.mark.parametrize("cap", [None, 5])
+@pytest.mark.slow
 def test_thirteen_digits(p, cap):
     with mpmath.workdps(50):
         exact = float(quadratic_recursion(70, mpmath.mpf(p), max_pool=cap).cost[70])
@@ -119,6 +120,7 @@ def test_one_search_is_a_huffman_code(n, p):
 @pytest.mark.parametrize("n", [0, 1, 2, 5, 9])
 @pytest.mark.parametrize("options", [{}, {"max_pool": 3}, {"infer_last": False}])
 @pytest.mark.parametrize("built_for", [0.03, 0.2, 0.5])
+@pytest.mark.slow
 def test_replays_give_the_cost_at_any_true_prevalence(n, options, built_for):
     design = optimal_nested(n, built_for, **options)
     assert design.expected_tests(0.13) == pytest.approx(
@@ -177,6 +179,7 @@ def test_edges_and_limits():
 @pytest.mark.parametrize(
     ("population", "p", "cap"), [(300, 0.01, 32), (70, 0.1, None), (5, 0.5, 3), (9, 0, 4)]
 )
+@pytest.mark.slow
 def test_whole_searches_agree_with_the_chain(population, p, cap, infer_last):
     design = analysis.optimal_nested(population, p, max_pool=cap, infer_last=infer_last)
     rule = QueueRule(population, design.binomial_step, design.defective_step, infer_last)

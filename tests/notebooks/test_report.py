@@ -56,6 +56,7 @@ def test_cards_keep_to_the_floor():
     assert "individual. None finds at least 99%" in none[-1]
 
 
+@pytest.mark.slow
 def test_a_design_that_is_too_large_has_no_card():
     code = "book.Report(population=30_000, prevalence=1e-9, all_designs=True).show_cards()"
     texts = run_cells(["from analysis import book", code]).texts

@@ -127,6 +127,7 @@ def test_other_parameters_are_compared_only_where_the_paper_prints_them():
     assert not any("H" in entry.quantity for entry in entries)
 
 
+@pytest.mark.slow
 def test_verify_in_each_format(grouptest):
     table, as_csv, as_json = (
         grouptest("verify", "--format", form) for form in ("table", "csv", "json")

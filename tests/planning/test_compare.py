@@ -19,6 +19,7 @@ from analysis.planning.families import FAMILIES, Family
         {"prevalence": 1e-9, "population": 10**9},
     ],
 )
+@pytest.mark.slow
 def test_compare_has_the_rows_and_columns_of_plan(grouptest, options):
     options = {"population": 96} | options
     flags = [part for name, v in options.items() for part in ("--" + name.replace("_", "-"), v)]

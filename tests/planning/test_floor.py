@@ -25,6 +25,7 @@ def cost_if_meeting(design, floor):
 
 
 @pytest.mark.parametrize("floor", [0.6, 0.8, 0.85, 0.9])
+@pytest.mark.slow
 def test_nothing_that_was_searched_is_cheaper(floor):
     options = floored(floor)
     rivals = {name: [] for name in options}
@@ -49,11 +50,13 @@ def test_nothing_that_was_searched_is_cheaper(floor):
         assert options[name].expected_tests == pytest.approx(min(rivals[name]), rel=1e-11)
 
 
+@pytest.mark.slow
 def test_a_share_equal_to_the_floor_meets_it():
     assert floored(0.91 * 0.97)["D"].design.largest_pool == 6
     assert floored(0.91 * 0.97 + 0.01)["D"].design.largest_pool == 3
 
 
+@pytest.mark.slow
 def test_nobody_is_given_up_to_pay_for_the_rest():
     design = floored(0.8, population=1000, sensitivity={1: 1, 5: 0.95, 200: 0.05})["D"].design
     assert design.groups == {5: 200}
@@ -87,6 +90,7 @@ def test_under_a_bound_the_pools_are_the_largest_that_meet_it():
     assert not any(option.design.infers for option in options.values() if option.design)
 
 
+@pytest.mark.slow
 def test_r1_with_large_pools_is_capped_by_bisection():
     errors = {"sensitivity": lambda size: 1 if size <= 64 else 0.5, "specificity": 1}
     option = floored(0.99, population=130, prevalence=0.005, **errors)["R1"]

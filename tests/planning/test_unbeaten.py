@@ -183,6 +183,7 @@ def test_designs_that_only_cost_the_same_are_both_shown():
 
 
 @pytest.mark.parametrize(("cap", "infer_last"), [(33, True), (37, False)])
+@pytest.mark.slow
 def test_a_long_steady_queue_has_the_tally_of_the_plain_chain(cap, infer_last):
     design = analysis.optimal_nested(413, 0.004, max_pool=cap, infer_last=infer_last)
     assert 2 * (design.steady_from + 2 * cap) <= 413

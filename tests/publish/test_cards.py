@@ -24,6 +24,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]
     ],
     ids=lambda case: str(case["population"]),
 )
+@pytest.mark.release
 def test_a_card_is_one_page(browser, case):
     shown = []
     with patch.object(notebook_output, "_publish", lambda forms, _: shown.append(forms)):

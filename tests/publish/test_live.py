@@ -178,6 +178,7 @@ def test_serving_keeps_the_build_and_passes_a_port_in_use(tmp_path, grouptest, m
     assert f"Port {serve.PORT} is in use" in result.err
 
 
+@pytest.mark.slow
 def test_the_light_package_holds_all_that_it_imports(tmp_path):
     with zipfile.ZipFile(wheels.light_package(tmp_path)) as archive:
         code = {name: archive.read(name) for name in archive.namelist() if name.endswith(".py")}

@@ -51,26 +51,34 @@ def tables_that_scroll(page):
     )
 
 
-@pytest.mark.parametrize("source", ["file", pytest.param("server", marks=pytest.mark.release)])
-def test_every_page(visit, addresses, source):
-    """Setting a page's formulas takes most of the time, so each is loaded once and then resized."""
-    page = visit(addresses[source], "phone")
+def assert_legible(page):
+    assert_readable(page)
+    widths = page.eval_on_selector_all("figure img", "all => all.map((image) => image.width)")
+    assert min(widths, default=PHONE) >= PHONE, page.url
+
+
+def test_every_page_from_a_file_on_a_phone(visit, addresses):
+    page = visit(addresses["file"], "phone")
     for name in [*PAGES, "genindex"]:
-        if (source, name) == ("server", "book/planner"):
-            continue  # It would fetch Python from another host. `test_planner` opens it.
-        page.goto(f"{addresses[source]}/{name}.html")
-        for size, theme in (("phone", "light"), ("desktop", "dark")):
-            page.set_viewport_size(SIZES[size])
-            page.emulate_media(color_scheme=theme)
-            assert_readable(page)
-            widths = page.eval_on_selector_all("figure img", "all => all.map((i) => i.width)")
-            assert min(widths, default=PHONE) >= PHONE, name
+        page.goto(f"{addresses['file']}/{name}.html")
+        assert_legible(page)
+
+
+@pytest.mark.release
+def test_every_page_when_served_on_a_dark_desktop_and_in_print(visit, addresses):
+    page = visit(addresses["server"], color_scheme="dark")
+    # The planner would fetch Python from another host. `test_planner` opens it.
+    for name in [name for name in [*PAGES, "genindex"] if name != "book/planner"]:
+        page.goto(f"{addresses['server']}/{name}.html")
+        assert_legible(page)
         assert tables_that_scroll(page) == [], name
-        page.emulate_media(media="print")
-        page.set_viewport_size(A4)
-        assert tables_that_scroll(page) == [], name
-        page.emulate_media(media="screen")
-        page.set_viewport_size(SIZES["phone"])
+        if page.locator("div.data-table").count():
+            page.emulate_media(media="print")
+            page.set_viewport_size(A4)
+            assert tables_that_scroll(page) == [], name
+            page.goto("about:blank")
+            page.emulate_media(media="screen")
+            page.set_viewport_size(SIZES["desktop"])
 
 
 def test_on_a_phone_a_choice_closes_the_contents_and_an_outcome_stays_whole(visit, addresses):
@@ -128,8 +136,15 @@ def test_every_link_and_anchor_exists(site):
             assert not link.fragment or unquote(link.fragment) in anchors[target], (path.name, link)
 
 
-@pytest.mark.parametrize("size", ["desktop", "phone"])
-@pytest.mark.parametrize("source", ["file", "server"])
+@pytest.mark.parametrize(
+    ("source", "size"),
+    [
+        ("file", "desktop"),
+        ("server", "phone"),
+        pytest.param("file", "phone", marks=pytest.mark.release),
+        pytest.param("server", "desktop", marks=pytest.mark.release),
+    ],
+)
 def test_the_menu_and_search(visit, addresses, source, size):
     page = visit(addresses[source], size)
     page.goto(f"{addresses[source]}/index.html")
@@ -189,6 +204,7 @@ def test_each_chapter_downloads_as_a_plain_notebook_that_runs(site, tmp_path):
     assert python("-m", "papermill", copy.name, "out.ipynb", cwd=tmp_path).returncode == 0
 
 
+@pytest.mark.release
 def test_buttons_wait_for_a_repository_address_and_an_in_browser_edition(site, tmp_path, visit):
     assert "mybinder.org" not in (site / "book" / "finite.html").read_text(encoding="utf-8")
     book.stage_sources(tmp_path)

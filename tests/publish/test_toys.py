@@ -10,7 +10,7 @@ from analysis.planning.best import NAMES, best_design, best_designs
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]
 
 
-@pytest.fixture(params=["desktop", "phone"])
+@pytest.fixture(params=[pytest.param("desktop", marks=pytest.mark.release), "phone"])
 def page(request, visit, addresses):
     base = addresses["file" if request.param == "desktop" else "server"]
     tab = visit(base, request.param)

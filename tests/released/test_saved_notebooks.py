@@ -93,6 +93,7 @@ def test_a_path_holds_the_same_objects_and_is_an_attribute():
     assert pickle.loads(stored) == design
 
 
+@pytest.mark.slow
 def test_the_project_uses_none_of_them():
     whole = "|".join(re.escape(path) for path in _released.PATHS)
     parts = [f"analysis.{path}".rpartition(".") for path in _released.PATHS]

@@ -36,6 +36,7 @@ def test_arrays_equal_bingroup2(row):
 
 
 @pytest.mark.parametrize("optimiser", [optimal_three_stage, optimal_halving, optimal_array])
+@pytest.mark.slow
 def test_optimal_designs_classify_everyone(optimiser):
     design = optimiser(10, 0.08)
     assert design.population == 10
@@ -44,6 +45,7 @@ def test_optimal_designs_classify_everyone(optimiser):
 
 @pytest.mark.parametrize("p", [0, 0.001, 0.01, 0.05, 0.13, 0.22, 0.28, 0.3, 0.5, 1])
 @pytest.mark.parametrize("cap", [1, 2, 5, 40])
+@pytest.mark.slow
 def test_best_sizes_equal_the_programme(p, cap):
     def three_stage_cost(k):
         def subpool(j):

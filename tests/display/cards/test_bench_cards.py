@@ -73,6 +73,7 @@ def follow_group(name, group, test):
 
 @pytest.mark.parametrize("name", ["D", "D'", "S", "R1"])
 @pytest.mark.parametrize(("population", "p", "cap"), CASES)
+@pytest.mark.slow
 def test_following_a_card_runs_the_design(name, population, p, cap):
     design = best_design(name, population, p, max_pool=cap)
     tables = card(name, design, p).tables
