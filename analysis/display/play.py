@@ -9,6 +9,11 @@ from analysis.display.style import LOOKS
 from analysis.display.words import FULL_NAMES, label, percent
 from analysis.planning.best import NAMES, best_designs
 
+#: The page's notebook, as saved from release 1.0, plots its curves at these.
+PREVALENCES = (
+    *(0.0005, 0.0007, 0.001, 0.0015, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.04),
+    *(0.05, 0.07, 0.1, 0.13, 0.15, 0.2, 0.25, 0.27, 0.3, 0.32, 0.35, 0.38, 0.4, 0.45),
+)
 TUBES = 24
 RACK_PREVALENCES = (0.04, 0.08, 0.16)
 #: All that the learner is told: every prevalence up to this is as likely.
