@@ -75,7 +75,10 @@ def test_an_installed_wheel_builds_the_book_and_a_pdf_with_real_tables(tmp_path)
     assert "0.001 32 6.2759 32 6.2729 45 4.5844" in lines
     assert any(line.endswith("(3)") for line in lines)
     assert any(line.startswith("Table A") for line in lines)
-    assert not any(re.fullmatch(r"References( \d+)?", line, re.I) for line in lines)
+    # The bibliography has no second heading, there or in the contents. Docstrings may have one.
+    bibliography = lines[lines.index("BIBLIOGRAPHY") :]
+    assert "references" not in [line.lower() for line in bibliography]
+    assert not any(re.fullmatch(r"References \d+", line, re.I) for line in lines)
     assert not any(raw in text for raw in ("\\frac", "\\begin", "<div", "Figure: ", " at 0x", "??"))
     assert not words_outside_the_margins(reader, site / pdf.NAME)
 
