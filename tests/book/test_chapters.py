@@ -169,6 +169,7 @@ def assert_legible_on_a_phone(figure):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", NOTEBOOKS)
+@pytest.mark.release
 def test_the_code_on_the_page_runs_when_copied_out(name):
     shown = run_cells(cell.source for cell in code_of(notebook(name)) if not tags(cell) & REMOVED)
     assert [table["name"] for table in shown.tables] == [t["name"] for t in stored(name, "tables")]

@@ -62,6 +62,7 @@ def test_a_change_fails_and_refreshing_cannot_hide_it(tmp_path, file, old, new):
     assert (root / "book" / "infinite.ipynb").read_bytes() == before
 
 
+@pytest.mark.release
 def test_one_stale_digit_fails_until_the_outputs_are_refreshed(tmp_path):
     root = copy_project(tmp_path)
     page = "at_a_glance.ipynb"

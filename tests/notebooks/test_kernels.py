@@ -15,7 +15,7 @@ from analysis.notebooks import chapters, kernels, run
 from analysis.notebooks.sources import Failure
 from tests.conftest import ROOT, python
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.release]
 
 
 def saved(path, *sources, tags=()):
@@ -70,7 +70,6 @@ print(os.getpid(), ipykernel.get_connection_info(unpack=True)["ip"])
         assert not list(Path(address).parent.glob(f"{Path(address).name}*"))
 
 
-@pytest.mark.release
 def test_a_kernel_that_dies_as_it_starts_is_one_line(tmp_path):
     (tmp_path / "ipykernel.py").write_text("", encoding="utf-8")
     saved(tmp_path / "finite.ipynb", "1")
@@ -103,7 +102,6 @@ def test_a_hidden_cells_warning_goes_to_the_terminal_and_not_the_report(
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 @pytest.mark.parametrize("command", [["run", "risk_and_time"], ["book"]])
-@pytest.mark.release
 def test_ctrl_c_prints_one_line_and_leaves_no_kernel(tmp_path, command):
     line = [sys.executable, "-m", "analysis", *command, "--output", tmp_path / "out"]
     with subprocess.Popen(

@@ -26,6 +26,7 @@ def test_without_latex_the_pdf_says_what_to_install(tmp_path, refused, monkeypat
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_a_warning_fails_the_build(tmp_path, capsys):
     book.stage_sources(tmp_path)
     shutil.copyfile(tmp_path / "book" / "notation.md", tmp_path / "book" / "index.md")

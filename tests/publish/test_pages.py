@@ -17,6 +17,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]
 
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
 PAGES = [TOC["root"], *(chapter["file"] for part in TOC["parts"] for chapter in part["chapters"])]
+FIRST_PAGES = PAGES[: PAGES.index("book/summary") + 1]
 
 #: Less margins of 2 cm.
 A4 = {"width": 642, "height": 900}
@@ -57,9 +58,17 @@ def assert_legible(page):
     assert min(widths, default=PHONE) >= PHONE, page.url
 
 
-def test_every_page_from_a_file_on_a_phone(visit, addresses):
+@pytest.mark.parametrize(
+    "names",
+    [
+        FIRST_PAGES,
+        pytest.param([*PAGES[len(FIRST_PAGES) :], "genindex"], marks=pytest.mark.release),
+    ],
+    ids=["to the end of the paper", "the rest"],
+)
+def test_every_page_from_a_file_on_a_phone(visit, addresses, names):
     page = visit(addresses["file"], "phone")
-    for name in [*PAGES, "genindex"]:
+    for name in names:
         page.goto(f"{addresses['file']}/{name}.html")
         assert_legible(page)
 
@@ -183,6 +192,7 @@ def test_a_solution_is_hidden_until_it_is_opened(visit, addresses):
     expect(opened).to_have_count(0)
 
 
+@pytest.mark.release
 def test_each_chapter_downloads_as_a_plain_notebook_that_runs(site, tmp_path):
     for chapter in chapters.CHAPTERS:
         link = f"_sources/book/{chapter}.ipynb"
@@ -229,6 +239,7 @@ def test_buttons_wait_for_a_repository_address_and_an_in_browser_edition(site, t
 
 
 @pytest.mark.parametrize("chapter", ["robustness", "your_case"])
+@pytest.mark.release
 def test_a_standalone_page(visit, tmp_path, chapter):
     assert python("-m", "analysis", "run", chapter, "--output", tmp_path, cwd=ROOT).returncode == 0
     address = (tmp_path / f"{chapter}.html").as_uri()
