@@ -30,6 +30,10 @@ def _stem(name: str, version: str) -> str:
     return f"{re.sub(r'[-_.]+', '_', name).lower()}-{version}"
 
 
+def _file_name(name: str, version: str) -> str:
+    return f"{_stem(name, version)}-{_TAG}.whl"
+
+
 def _record(name: str, data: bytes) -> str:
     digest = urlsafe_b64encode(hashlib.sha256(data).digest()).rstrip(b"=").decode()
     return f"{name},sha256={digest},{len(data)}\n"
@@ -46,7 +50,7 @@ def pack(
     record = f"{stem}.dist-info/RECORD"
     members[record] = ("".join(map(_record, members, members.values())) + f"{record},,\n").encode()
     folder.mkdir(parents=True, exist_ok=True)
-    path = folder / f"{stem}-{_TAG}.whl"
+    path = folder / _file_name(name, version)
     with zipfile.ZipFile(path, "w") as archive:
         for member, data in members.items():
             entry = zipfile.ZipInfo(member)
@@ -80,7 +84,7 @@ def _is_light(path: Path) -> bool:
 
 def light_package_name() -> str:
     """Return the name of the file that `light_package` writes."""
-    return f"{_stem(NAME, __version__)}-{_TAG}.whl"
+    return _file_name(NAME, __version__)
 
 
 def light_package(folder: Path) -> Path:
