@@ -11,6 +11,7 @@ one after another. A design by risk also has the ``order`` in which they take th
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from analysis.fixed_size.designs import Partition
@@ -140,14 +141,23 @@ def _opening(block: Stored) -> Opening:
     raise ValueError(f"its design has a {block['kind']!r}, which needs a later release")
 
 
-class Restored:
+class Restored(Runnable):
     """A stored design, ready for `Screening`."""
 
     def __init__(self, design: Stored) -> None:
         self._blocks = [(_opening(b), b["size"], b["copies"]) for b in design["blocks"]]
-        self.population: int = sum(size * copies for _, size, copies in self._blocks)
-        self.largest_pool: int = design["largest_pool"]
+        self._largest_pool: int = design["largest_pool"]
         self._order = design["order"]
+
+    @cached_property
+    def population(self) -> int:
+        """The number of people."""
+        return sum(int(size * copies) for _, size, copies in self._blocks)
+
+    @property
+    def largest_pool(self) -> int:
+        """The most people that ever go into one test."""
+        return self._largest_pool
 
     def opening(self, first: int) -> Sequence[Move]:
         """Return the first round's moves, with people numbered from `first`."""

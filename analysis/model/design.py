@@ -14,7 +14,7 @@ that the API reference lists check their arguments. The rest serve the package, 
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, Protocol, overload, runtime_checkable
+from typing import Any, NamedTuple, overload
 
 from numpy.typing import ArrayLike
 
@@ -78,38 +78,30 @@ def renumbered(move: Move, people: Sequence[int]) -> Move:
     return Move([of(pool) for pool in move.pools], move.reason, then, move.provisional)
 
 
-@runtime_checkable
-class Runnable(Protocol):
-    """What it takes to be run on samples. Every `Design` and `DesignByRisk` has it."""
+class Runnable(ABC):
+    """All that it takes to be run on samples. Every `Design` and `DesignByRisk` has it."""
 
     @property
+    @abstractmethod
     def population(self) -> int:
         """The number of people."""
 
     @property
+    @abstractmethod
     def largest_pool(self) -> int:
         """The most people that ever go into one test."""
 
+    @abstractmethod
     def opening(self, first: int) -> Sequence[Move]:
         """Return the first round's moves, with people numbered from `first`."""
 
 
-class Design(ABC):
+class Design(Runnable):
     """A complete plan for classifying `population` people, numbered from 0.
 
     Designs come from this package's classes and optimisers. For a procedure of your own, write a
     plain function and give it to :func:`custom_design`.
     """
-
-    @property
-    @abstractmethod
-    def population(self) -> int:
-        """The number of people."""
-
-    @property
-    @abstractmethod
-    def largest_pool(self) -> int:
-        """The most people that ever go into one test."""
 
     @property
     @abstractmethod
@@ -199,10 +191,6 @@ class Design(ABC):
         # Only a table can stop short of a pool, and the largest pool may take time to find.
         return assay.covering(self.largest_pool) if assay.table else assay
 
-    @abstractmethod
-    def opening(self, first: int) -> Sequence[Move]:
-        """Return the first round's moves, with people numbered from `first`."""
-
     def mean_tests(self, p: float) -> float:
         """Return the expected number of perfect tests."""
         return self.tally(p, Assay()).tests
@@ -255,5 +243,4 @@ def checked(design: object) -> Design:
 
 def runnable(design: object) -> Runnable:
     """Refuse anything that cannot be run on samples."""
-    # The check for a protocol is slow, and a simulation makes it for every run.
-    return design if isinstance(design, (Design, Runnable)) else checked(design)
+    return design if isinstance(design, Runnable) else checked(design)

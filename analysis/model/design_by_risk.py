@@ -7,28 +7,17 @@ needs no prevalence.
 It is not a subclass of `Design`, because its ``expected_tests`` is a number and not a method.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from abc import abstractmethod
 
 from analysis.model import checks, counts
 from analysis.model.assay import Assay, Sensitivity, Tally
 from analysis.model.checks import Floats
 from analysis.model.counts import Counts
-from analysis.model.design import Move
+from analysis.model.design import Runnable
 
 
-class DesignByRisk(ABC):
+class DesignByRisk(Runnable):
     """A complete plan for people whose risks differ. They are numbered as the risks were."""
-
-    @property
-    @abstractmethod
-    def population(self) -> int:
-        """The number of people."""
-
-    @property
-    @abstractmethod
-    def largest_pool(self) -> int:
-        """The most people that ever go into one test."""
 
     @property
     @abstractmethod
@@ -91,10 +80,6 @@ class DesignByRisk(ABC):
     @abstractmethod
     def most_rounds(self) -> int:
         """Return the number of rounds in the worst case."""
-
-    @abstractmethod
-    def opening(self, first: int) -> Sequence[Move]:
-        """Return the first round's moves, with people numbered from `first`."""
 
     @abstractmethod
     def tally(self, assay: Assay) -> Tally:
