@@ -1,4 +1,4 @@
-"""A Sphinx extension for what the pages refer to: labels, the paper's equations, and figures."""
+"""A Sphinx extension for labels, their place in a search, and the numbers of what they name."""
 
 import re
 

@@ -78,9 +78,8 @@ def _keep_outcomes_whole(app: Sphinx, doctree: nodes.document, _: str) -> None:
         return
     for text in list(doctree.findall(nodes.Text)):
         pieces = _OUTCOME.split(text)
-        if len(pieces) > 1 and isinstance(
-            text.parent, nodes.paragraph | nodes.strong | nodes.caption
-        ):
+        is_verbatim = isinstance(text.parent, nodes.FixedTextElement | nodes.literal | nodes.math)
+        if len(pieces) > 1 and not is_verbatim:
             # The split leaves the outcomes at the odd places.
             parts = [
                 nodes.inline(piece, piece, classes=["outcome"]) if place % 2 else nodes.Text(piece)
