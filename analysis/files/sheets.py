@@ -134,14 +134,14 @@ class Sheet:
         return [i for i in range(len(self.headings)) if i not in self.columns.values()]
 
     def account(self, others_are: str) -> str:
-        """Say which column was taken for what, and what becomes of the others."""
+        """Say which column was taken for what, and what becomes of the others if that is given."""
         taken = []
         for name in sorted(self.columns, key=self.columns.__getitem__):
             unit = str(split_unit(self.heading(name))[1])
             taken.append(f"{name} from {self.heading(name)!r}" + (f" as {unit}" if unit else ""))
         others = quoted([self.headings[i] for i in self.others()])
         text = f"{self.name}: took {', '.join(taken)}"
-        return f"{text}; {others_are} {others}" if others else text
+        return f"{text}; {others_are} {others}" if others and others_are else text
 
 
 def _tidy(cell: str) -> str:

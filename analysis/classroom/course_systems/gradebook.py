@@ -32,7 +32,7 @@ class Gradebook:
     column: int
     out_of: str
     codes: dict[int, str]
-    has_mark: bool
+    has_bom: bool
     notices: list[str]
 
     def late(self) -> set[str]:
@@ -64,7 +64,7 @@ def _column(roster: Roster, heading: str | None, assignment: str, ours: Containe
             f"{sheet.name} has no column for an assignment's marks; create the assignment in the "
             f"course system and export again, or {advice}"
         )
-    if places[1:]:
+    if len(places) > 1:
         raise ValueError(
             f"{sheet.name} has {quoted([sheet.headings[i] for i in places])}; {advice}"
         )
@@ -94,7 +94,7 @@ def read_gradebook(path: Path, reading: Reading, key: Key) -> tuple[Gradebook, K
     """Read an export. Also return the key with any identifiers that only the export has."""
     columns = dict(reading.columns)
     heading = columns.pop("grade", None)
-    roster = read_roster(path, replace(reading, columns=columns))
+    roster = read_roster(path, replace(reading, columns=columns), others_are="")
     places, copies = recognise(roster, [copy.student for copy in key.copies]), list(key.copies)
     if not places:
         raise ValueError(f"{path.name} has none of the students in the key")
@@ -104,7 +104,7 @@ def read_gradebook(path: Path, reading: Reading, key: Key) -> tuple[Gradebook, K
         # A key from release 1.0 may have only a part of the name.
         name = max(student.name, roster.students[row].name, key=lambda name: len(name.split()))
         copies[place] = replace(copies[place], student=replace(student, name=name))
-    notices = [notice.partition("; did not use")[0] for notice in roster.notices]
+    notices = list(roster.notices)
     if strangers := sorted(roster.students.keys() - places.keys()):
         names = quoted([roster.students[row].name for row in strangers], 5)
         notices.append(
@@ -112,10 +112,9 @@ def read_gradebook(path: Path, reading: Reading, key: Key) -> tuple[Gradebook, K
         )
     if absent := [c.student.name for i, c in enumerate(copies) if i not in places.values()]:
         notices.append(f"{path.name} has no row for {quoted(absent, 5)}")
-    with path.open("rb") as file:
-        has_mark = file.read(3) == codecs.BOM_UTF8
+    has_bom = path.read_bytes().startswith(codecs.BOM_UTF8)
     codes = {row: copies[place].code for row, place in places.items()}
-    book = Gradebook(roster, column, _out_of(roster, column), codes, has_mark, notices)
+    book = Gradebook(roster, column, _out_of(roster, column), codes, has_bom, notices)
     return book, replace(key, copies=copies)
 
 
@@ -128,21 +127,18 @@ def write_marks(
     so that an export which has gone stale cannot undo their marks.
     """
     sheet, system = book.roster.sheet, book.roster.system
-    heading, scale = (
-        sheet.headings[book.column],
-        float(book.out_of.replace(",", ".") or most) / most,
-    )
+    heading = sheet.headings[book.column]
+    scale = float(book.out_of.replace(",", ".") or most) / most
     kept = [
         i
         for i, text in enumerate(sheet.headings)
         if i == book.column or re.fullmatch(system.keep, text, re.I)
     ]
-    needed = {grade.casefold(): date for grade, date in system.needs.items()}.get(
-        heading.casefold()
+    present = {text.casefold() for text in sheet.headings}
+    needed = (
+        date for grade, date in system.needs.items() if grade.casefold() == heading.casefold()
     )
-    added = (
-        [needed] if needed and needed.casefold() not in map(str.casefold, sheet.headings) else []
-    )
+    added = [date for date in needed if date.casefold() not in present]
     names = [i for name, i in sheet.columns.items() if name in ("name", "first name", "last name")]
     rows, filled = [[*(sheet.headings[i] for i in kept), *added]], 0
     for row in sheet.rows:
@@ -160,7 +156,7 @@ def write_marks(
         name, encoding = f"{UPLOAD}/{start}grades.xls", "utf-16"
     else:
         csv.writer(text).writerows(rows)
-        name, encoding = f"{UPLOAD}/{start}grades.csv", "utf-8-sig" if book.has_mark else "utf-8"
+        name, encoding = f"{UPLOAD}/{start}grades.csv", "utf-8-sig" if book.has_bom else "utf-8"
     write_whole(folder / name, text.getvalue(), encoding)
     how = f"out of {most:g}" if scale == 1 else f"scaled from {most:g} to {book.out_of} points"
     how += "" if book.out_of else ", which the column must be too"

@@ -128,25 +128,30 @@ def _former(path: Path, reading: Reading) -> dict[int, str]:
         for row in sheet.rows:
             identity = _student(sheet, row, as_1_0=True).identity
             seen[identity] += 1
-            namesake = seen[identity] > 1 and identity.startswith("name:")
-            identities[row.number] = f"namesake {seen[identity]}:" * namesake + identity
+            if seen[identity] > 1 and identity.startswith("name:"):
+                identity = f"namesake {seen[identity]}:{identity}"
+            identities[row.number] = identity
     except ValueError:
         return {}
     return identities
 
 
-def read_roster(path: Path, reading: Reading = AS_FOUND) -> Roster:
-    """Return the students in a file, with notices for the teacher."""
+def _as_taken(sheet: Sheet) -> Sheet:
+    """Return the sheet with a name for every column that identifies a student."""
+    columns = dict(sheet.columns)
+    for number, place in enumerate(_further_ids(sheet), 1):
+        columns["another id" if number == 1 else f"further id {number}"] = place
+    for name, place in list(columns.items()):
+        if re.fullmatch(PARTICIPANT, sheet.rows[0].cells[place], re.I):
+            columns["Moodle's participant number"] = columns.pop(name)
+    return replace(sheet, columns=columns)
+
+
+def read_roster(path: Path, reading: Reading = AS_FOUND, others_are: str = "did not use") -> Roster:
+    """Return the students in a file, with notices. `others_are` is said of its other columns."""
     sheet = read_sheet(path, COLUMNS, [tuple(COLUMNS)], reading, totals=TOTALS, labels=COLUMNS)
     system = exporter([sheet.headings, *(row.cells for row in sheet.rows[:5])])
-    further = {f"another id ({n})": i for n, i in enumerate(_further_ids(sheet), 1)}
-    moodles = [i for i, c in enumerate(sheet.rows[0].cells) if re.fullmatch(PARTICIPANT, c, re.I)]
-    taken = {
-        "Moodle's participant number" if i in moodles[:1] else name: i
-        for name, i in (sheet.columns | further).items()
-    }
-    account = replace(sheet, columns=taken).account("did not use")
-    notices = [*sheet.notices, re.sub(r"(?<=another id) \(\d+\)", "", account)]
+    notices = [*sheet.notices, _as_taken(sheet).account(others_are)]
     students: dict[int, Student] = {}
     rows: dict[str, int] = {}
     namesakes = Counter[str]()
