@@ -24,6 +24,7 @@ _BLANK, _PACKAGE = "NotImplementedError", "PackageUsed"
 _NEAR = 0.025
 _Ran = Sequence[Outcome]
 _Found = Iterator[Finding]
+_NOT_ANSWERED = note(Kind.BLANK, "Not answered.")
 #: The doubts for which full marks are always proposed.
 _LIKELY_RIGHT = (Kind.RESTORED, Kind.CARRIED)
 
@@ -98,31 +99,31 @@ class _Marker:
         """Score the next coding question."""
         name, answer = question.name, self.restored.answers[question.name]
         versions, wanted = self.restored.versions[name], self.trial.expected[name]
-        run = self.first
-        if versions and not run[name].passes(wanted):
-            run = self.trial.run(self.slips)
-        checked, ran = run[name], [run.get(step.name, self.first[step.name]) for step in versions]
-        helped = []
-        if not checked.passes(wanted):
+        if not versions and not self.first[name].passes(wanted):
             self.slips.append(question)
-            if not versions:
-                return Score(question, 0, answer, (note(Kind.BLANK, "Not answered."),))
-            if not any(outcome.stopped for outcome in (checked, *ran)):
-                helped = self.trial.with_all_help(question)
+            return Score(question, 0, answer, (_NOT_ANSWERED,))
+        # The answer gets up to three tries, each with more help than the one before.
+        run = self.first if self.first[name].passes(wanted) else self.trial.run(self.slips)
+        checked, ran = run[name], [run.get(step.name, self.first[step.name]) for step in versions]
+        hangs = any(outcome.stopped for outcome in (checked, *ran))
+        helped = [] if checked.passes(wanted) or hangs else self.trial.with_all_help(question)
         last = helped[-1] if helped else checked
         if last.passes(wanted):
-            found = list(self._allowances(question, checked, last))
-            doubts = self._doubts_of_a_pass(question, ran, was_helped=bool(helped))
-            self.recovered |= {step.name for step in versions if last is not self.first[name]}
+            points, found = question.points, list(self._allowances(question, checked, last))
+            cause = next(self._doubts_of_a_pass(question, ran, was_helped=bool(helped)), None)
+            if last is not self.first[name]:
+                self.recovered |= {step.name for step in versions}
         else:
-            found = [_fault(checked, ran, wanted)]
-            doubts = self._doubts_of_a_failure(question, checked, ran, helped)
+            points, found = 0, [_fault(checked, ran, wanted)]
+            cause = next(self._doubts_of_a_failure(question, checked, ran, helped), None)
             self.wrong.append(question)
-        if cause := next(doubts, None):
-            ran_there = cause.kind is Kind.OBSTACLE and name in self.restored.passed
-            proposed = question.points if cause.kind in _LIKELY_RIGHT or ran_there else 0
-            return Score(question, None, answer, (cause, *found), proposed)
-        return Score(question, question.points if last.passes(wanted) else 0, answer, tuple(found))
+        if not checked.passes(wanted):
+            self.slips.append(question)
+        if cause is None:
+            return Score(question, points, answer, tuple(found))
+        passed_at_home = cause.kind is Kind.OBSTACLE and name in self.restored.passed
+        proposed = question.points if cause.kind in _LIKELY_RIGHT or passed_at_home else 0
+        return Score(question, None, answer, (cause, *found), proposed)
 
     def _allowances(self, question: Question, checked: Outcome, passed: Outcome) -> _Found:
         if passed is checked and passed is not self.first[question.name]:
@@ -135,7 +136,7 @@ class _Marker:
         for name in wanted_names(self.source, question):
             pairs = zip(self.restored.versions[question.name], ran, strict=True)
             errors = [outcome.error for step, outcome in pairs if binds(step.text, [name])]
-            if errors[1:] and errors[-1] not in ("", _PACKAGE):
+            if len(errors) > 1 and errors[-1] not in ("", _PACKAGE):
                 fault = f"last version of {name} raises {errors[-1]}"
                 yield doubt(
                     Kind.DRAFT, f"the {fault}, so a draft may be what passes", f"Your {fault}."
@@ -165,21 +166,18 @@ class _Marker:
             yield from self._doubts_of_the_numbers(question.name)
         if _PACKAGE in (outcome.error for outcome in (checked, *ran)):
             return
-        if self.wrong[:-1]:
+        if self.wrong:
             yield from self._doubts_of_a_slip(question, checked)
         if is_personal and any(outcome.passes(wanted, _NEAR) for outcome in (checked, *helped)):
             cause = "the answer is close, or is right to one digit, and may only have been rounded"
             yield doubt(Kind.ROUNDED, cause)
-        if (
-            question.name in self.restored.passed
-            and self.first[question.name].error
-            and checked.error
-        ):
+        fails_visibly = self.first[question.name].error and checked.error
+        if fails_visibly and question.name in self.restored.passed:
             cause = "the saved notebook shows its checks passing, but they fail when it is run"
             yield doubt(Kind.SAW_PASS, cause)
 
     def _doubts_of_the_numbers(self, name: str) -> _Found:
-        if self.other and self.other.run(self.slips[:-1])[name].passes(self.other.expected[name]):
+        if self.other and self.other.run(self.slips)[name].passes(self.other.expected[name]):
             cause = "it is right for the numbers in the notebook, but they are not the student's"
             yield doubt(Kind.NUMBERS, cause)
         if self.work.submission and self.work.submission.computed_id:
@@ -197,7 +195,7 @@ class _Marker:
             cause = "it is what a sound method gives from the student's earlier, wrong answers"
             yield doubt(Kind.CARRIED, cause, "This carries a slip from an earlier question.")
         helpers = self.trial.helpers(question)
-        for slip in self.wrong[:-1]:
+        for slip in self.wrong:
             if shared := sorted(helpers & self.trial.helpers(slip)):
                 cause = f"it shares {listed(shared)} with question {slip.number}, which fails too"
                 yield doubt(Kind.EARLIER_SLIP, cause)
@@ -209,7 +207,7 @@ class _Marker:
         """Yield what went wrong in the student's cells."""
         told: set[str] = set()
         for step in self.trial.steps:
-            outcome = self.first.get(step.name, Outcome())
+            outcome, is_own = self.first.get(step.name, Outcome()), step.role in (Role.CODE, None)
             if changed := [name for name in outcome.changed if name not in told]:
                 told.update(changed)
                 yield note(Kind.PARAMETERS, f"{step.place} changes {listed(changed)}")
@@ -220,11 +218,7 @@ class _Marker:
             elif outcome.error == _PACKAGE:
                 if step.role in (Role.CODE, Role.CHECK):
                     yield note(Kind.ERROR, f"{step.place} called analysis, which marking refuses")
-            elif (
-                outcome.error not in ("", _BLANK)
-                and step.role in (Role.CODE, None)
-                and step.name not in self.recovered
-            ):
+            elif outcome.error not in ("", _BLANK) and is_own and step.name not in self.recovered:
                 yield note(Kind.ERROR, f"{step.place} raised {outcome.error}")
 
 
@@ -241,10 +235,9 @@ def _written(question: Question, work: Work, restored: Restored) -> Score:
         return Score(question, None, answer)
     # Only the teacher can tell whether code, prose somewhere else or another file answers this.
     if answer.support or elsewhere.text or elsewhere.pictures or work.beside:
-        return Score(
-            question, None, answer, (note(Kind.BLANK, "Nothing is written under this question."),)
-        )
-    return Score(question, 0, answer, (note(Kind.BLANK, "Not answered."),))
+        said = "Nothing is written under this question."
+        return Score(question, None, answer, (note(Kind.BLANK, said),))
+    return Score(question, 0, answer, (_NOT_ANSWERED,))
 
 
 def mark(work: Work, blank: Notebook, source: Notebook, setting: Setting) -> Marked:
@@ -254,22 +247,18 @@ def mark(work: Work, blank: Notebook, source: Notebook, setting: Setting) -> Mar
         zeros = [Score(question, 0, findings=absent) for question in questions(source)]
         return Marked(work, zeros, [note(Kind.BLANK, "no submission was found")])
     if not work.submission.cells:
-        return Marked(
-            work, [Score(question, None) for question in questions(source)], work.findings
-        )
+        unmarked = [Score(question, None) for question in questions(source)]
+        return Marked(work, unmarked, work.findings)
     restored = restore(work.submission.cells, blank, source)
-    restored.steps = [
-        replace(step, text=_own_parameters(step.text, work))
-        if step.role is Role.PARAMETERS
-        else step
-        for step in restored.steps
-    ]
+    for place, step in enumerate(restored.steps):
+        if step.role is Role.PARAMETERS:
+            restored.steps[place] = replace(step, text=_own_parameters(step.text, work))
     marker = _Marker(work, restored, source, setting)
     scores = [
         _written(q, work, restored) if q.written else marker.score(q) for q in questions(source)
     ]
-    deleted = (
-        [note(Kind.DELETED, f"deleted: {listed(restored.deleted)}")] if restored.deleted else []
-    )
-    findings = [*work.findings, *deleted, *dict.fromkeys(marker.incidents())]
+    findings = list(work.findings)
+    if restored.deleted:
+        findings.append(note(Kind.DELETED, f"deleted: {listed(restored.deleted)}"))
+    findings += dict.fromkeys(marker.incidents())
     return Marked(work, scores, findings, restored.elsewhere)

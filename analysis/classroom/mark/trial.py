@@ -37,9 +37,11 @@ class Trial:
         """Run the notebook from the top, with correct functions in place of the `slips`."""
         lent = self.functions(slips)
         if lent not in self._runs:
-            theirs = [step for slip in slips for step in self.versions[slip.name]]
-            left_out = [self.checks[slip.name] for slip in slips if lent]
-            left_out += [step for step in theirs if lent and self.run()[step.name].stopped]
+            left_out = []
+            if lent:
+                theirs = (step for slip in slips for step in self.versions[slip.name])
+                left_out += [step for step in theirs if self.run()[step.name].stopped]
+                left_out += [self.checks[slip.name] for slip in slips]
             steps = [step for step in self.steps if not step.explores and step not in left_out]
             self._runs[lent] = runner.run(steps, replace(self.setting, lent=lent))
         return self._runs[lent]
@@ -78,18 +80,18 @@ class Trial:
         What a question asks for as a function is left out, since a correct one can be lent.
         """
         needs: dict[str, set[str]] = {}
-        for step in self.steps:
-            for text in statements(step.text) or () if step.role in (None, Role.CODE) else ():
-                with suppress(SyntaxError):
-                    table = symtable.symtable(text, "<cell>", "exec")
-                    for symbol in filter(symtable.Symbol.is_assigned, table.get_symbols()):
-                        needs.setdefault(symbol.get_name(), set()).update(_globals_read(table))
+        own = (step.text for step in self.steps if step.role in (None, Role.CODE))
+        for statement in (found for text in own for found in statements(text) or ()):
+            with suppress(SyntaxError):
+                table = symtable.symtable(statement, "<cell>", "exec")
+                for symbol in filter(symtable.Symbol.is_assigned, table.get_symbols()):
+                    needs.setdefault(symbol.get_name(), set()).update(_globals_read(table))
         asked = set(self.functions(questions(self.source)))
         found, new = set[str](), set(source_cells.wanted_names(self.source, question))
         while new:
             found |= new
             new = {other for name in new for other in needs.get(name, ())} - found - asked
-        return found & needs.keys() - asked
+        return (found & needs.keys()) - asked
 
 
 def _globals_read(table: symtable.SymbolTable) -> set[str]:

@@ -81,14 +81,12 @@ def _interpreter(texts: list[str]) -> tuple[dict[str, Any], Callable[[str], str]
 def _obstacle(error: BaseException) -> str:
     """Say what this computer lacks, if that is why code failed that may work on the student's."""
     if isinstance(error, ModuleNotFoundError):
-        return (
-            f"needs the package {clean(error.name or '').partition('.')[0]}, which is not installed"
-        )
-    for (major, minor), pattern in _NEW_SYNTAX.items() if isinstance(error, SyntaxError) else ():
-        if sys.version_info < (major, minor) and re.search(
-            pattern, getattr(error, "text", "") or ""
-        ):
-            return f"may use syntax of Python {major}.{minor}, which is newer than the marker's"
+        package = clean(error.name or "").partition(".")[0]
+        return f"needs the package {package}, which is not installed"
+    if isinstance(error, SyntaxError):
+        for (major, minor), pattern in _NEW_SYNTAX.items():
+            if sys.version_info < (major, minor) and re.search(pattern, error.text or ""):
+                return f"may use syntax of Python {major}.{minor}, which is newer than the marker's"
     for kind, words in (
         (ImportError, "needs another version of a package"),
         (NoInput, "calls input()"),
@@ -136,11 +134,12 @@ def _outcomes(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
         with _noting(result):
             if step["is_check"]:
                 space.check(step["text"], result["records"], job["hidden_only"])
-            # A line that fails only here, or only compares with the package, stops no other.
-            for statement in [] if step["is_check"] else ast.parse(as_python(step["text"])).body:
-                with _noting(result):
-                    exec(compiled(ast.Module([statement], []), "<cell>", "exec"), names)
-                space.lend()
+            else:
+                # A line that fails only here, or only compares with the package, stops no other.
+                for statement in ast.parse(as_python(step["text"])).body:
+                    with _noting(result):
+                        exec(compiled(ast.Module([statement], []), "<cell>", "exec"), names)
+                    space.lend()
             result["changed"] = space.changed()
         yield result
 
