@@ -18,6 +18,8 @@ from typing import Any
 import numpy as np
 
 TOLERANCE = 1e-6
+#: Saved notebooks hold these words, and marking looks for them there, so they must not change.
+PASSED = "Check passed."
 _MOST_ITEMS = 5_000
 _TEXT = {"str", "bytes"}
 
@@ -130,17 +132,15 @@ def check(got: object, expected: object, hint: str, *mistakes: tuple[object, str
     """
     value, wanted = plain(got), plain(expected)
     if agree(value, wanted):
-        print("Check passed.")
+        print(PASSED)
         return
     if got is None:
         hint = "None usually means that a function has no return statement."
     hint = next((text for wrong, text in mistakes if agree(value, plain(wrong))), hint)
-    found = (
-        ""
-        if expected is True
-        else f": {_subject()} should be {_shown(wanted)}, but is {_shown(value)}"
-    )
-    raise CheckFailed(f"Check failed{found}.", hint)
+    if expected is True:
+        raise CheckFailed("Check failed.", hint)
+    found = f"{_subject()} should be {_shown(wanted)}, but is {_shown(value)}"
+    raise CheckFailed(f"Check failed: {found}.", hint)
 
 
 def record(value: object, hint: str) -> None:

@@ -29,6 +29,12 @@ def _spellings(name: Sequence[str]) -> set[str]:
     return {gap.join(order) for order in orders for gap in (" ", "")}
 
 
+def _likeliest(*signs: set[str]) -> set[str]:
+    """Return the students whom every sign fits, and if there are none, those whom any fits."""
+    anyone = set[str]().union(*signs)
+    return anyone.intersection(*signs) or anyone
+
+
 class _Class:
     """The codes of the copies, by each sign of a student."""
 
@@ -49,7 +55,7 @@ class _Class:
                 (self.weak if is_word else self.strong)[sign].add(code)
             for spelling in _spellings(name):
                 self.names[spelling].add(code)
-                (self.strong if name[1:] else self.weak)[spelling].add(code)
+                (self.strong if len(name) > 1 else self.weak)[spelling].add(code)
             for word in name:
                 self.weak[word].add(code)
         self.typed = key.typed_ids
@@ -70,11 +76,9 @@ class _Class:
     def is_groups(self, submission: Submission) -> bool:
         """Say whether a folder of Moodle's is named for no student, as that of a group is."""
         found = submission.origin
-        if (
-            not found
-            or not found.system.has_groups
-            or self.inside(submission) in self.by_id(submission)
-        ):
+        if not found or not found.system.has_groups:
+            return False
+        if self.inside(submission) in self.by_id(submission):
             return False
         is_anonymous = re.fullmatch(PARTICIPANT, f"{found.name.strip()} 1", re.I)
         return not is_anonymous and all(self.may_be(found.name, c) is False for c in self.copies)
@@ -104,16 +108,14 @@ class _Class:
             for (start, end), codes in spans.items()
             if not any(a <= start and end <= b and b - a > end - start for a, b in spans)
         ]
-        return set.intersection(*whole) or set.union(*whole) if whole else set()
+        return _likeliest(*whole)
 
     def owner(self, submission: Submission, ids_are_known: bool) -> tuple[str, str]:
         """Return the code of the student who handed a file in, if any, and any doubt of it."""
         inside, found = self.inside(submission), submission.origin
         by_id = set() if self.is_groups(submission) else self.by_id(submission)
         by_name = self.names.get(" ".join(words(found.name)), set()) if found else set()
-        named = by_id & by_name if by_id & by_name else by_id | by_name
-        if not named:
-            named = self.in_path(submission, self.strong)
+        named = _likeliest(by_id, by_name) or self.in_path(submission, self.strong)
         if inside in named:
             return inside, ""
         if len(named) == 1 and (by_id or by_name or not found):

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from analysis.classroom.checks import PASSED
 from analysis.classroom.collect.submissions import HandedCell
 from analysis.classroom.source_cells import (
     ID_CELL,
@@ -125,40 +126,43 @@ def _added_code(text: str, original: str, but: str) -> tuple[str, str]:
     return above, below
 
 
-def _placed(handed: Sequence[HandedCell], blank: Notebook) -> _Placed:
+def _recognised(handed: Sequence[HandedCell], blank: Notebook) -> _Placed:
     """Return the cells in the student's order, each with its id in the hand-out if it has one.
 
-    Some editors drop ids and metadata, so a fixed cell is also known by its text. One that was
-    deleted is listed without a cell, just before the next that was not.
+    Some editors drop ids and metadata, so a fixed cell is also known by its text, or if that was
+    edited by its first line.
     """
-    order = [cell.id for cell in blank.cells]
-    by_text = {c.source.strip(): c.id for c in blank.cells if role(c) not in _ANSWERS}
-    fixed = [c for c in blank.cells if role(c) not in _ANSWERS]
+    fixed = [cell for cell in blank.cells if role(cell) not in _ANSWERS]
+    by_text = {cell.source.strip(): cell.id for cell in fixed}
     by_start = {c.source.partition("\n")[0]: c.id for c in fixed if c.source.startswith("#")}
-    numbers = next(cell.id for cell in blank.cells if role(cell) is Role.PARAMETERS)
-    by_start["# Your numbers"] = numbers
-    claimed = {name for cell in handed for name in cell.ids}
+    by_start["# Your numbers"] = next(c.id for c in fixed if role(c) is Role.PARAMETERS)
+    ours, claimed = {c.id for c in blank.cells}, {name for cell in handed for name in cell.ids}
     placed: _Placed = []
-    seen: set[str] = set()
     for cell in handed:
         same = by_text.get(cell.text.strip())
-        name = same or next((i for i in cell.ids if i in order), "")
+        name = same or next((i for i in cell.ids if i in ours), "")
         if not name and (edited := by_start.get(cell.text.partition("\n")[0])) not in claimed:
             name = edited or ""
-        if name and name not in seen:
+        if name and name not in dict(placed):
             placed.append((name, cell))
-            seen.add(name)
         elif not same and not _OURS.fullmatch(cell.text.strip()):
             placed.append(("", cell))
-    for number, name in reversed(list(enumerate(order))):
-        if name not in seen:
-            later = (i for i, (other, _) in enumerate(placed) if other in order[number + 1 :][:1])
-            # Given code must come before the student's, and a check after it.
-            is_given = role(blank.cells[number]) in (Role.GIVEN, Role.PARAMETERS)
-            earlier = [i for i, (other, _) in enumerate(placed) if other in order[:number]]
-            place = max(earlier, default=-1) + 1 if is_given else next(later, len(placed))
-            placed.insert(place, (name, None))
     return placed
+
+
+def _put_back_deleted(placed: _Placed, blank: Notebook) -> None:
+    """List each cell that the student deleted, by its id alone, where it should stand."""
+    order = [cell.id for cell in blank.cells]
+    for number, cell in reversed(list(enumerate(blank.cells))):
+        names = [name for name, _ in placed]
+        if cell.id in names:
+            continue
+        # Given code must come before the student's, and a check after it.
+        if role(cell) in (Role.GIVEN, Role.PARAMETERS):
+            place = max((names.index(n) + 1 for n in order[:number] if n in names), default=0)
+        else:
+            place = names.index(order[number + 1]) if number + 1 < len(order) else len(placed)
+        placed.insert(place, (cell.id, None))
 
 
 def _headings(blank: Notebook) -> dict[str, str]:
@@ -221,29 +225,22 @@ def _by_question(
     placed: _Placed, blank: Notebook, source: Notebook
 ) -> tuple[list[Step], dict[str, _Section]]:
     """Return all that is to be run, and what stands under each question or else under ""."""
-    ours, places, headings = (
-        {cell.id: cell for cell in blank.cells},
-        _places(blank),
-        _headings(blank),
-    )
+    ours = {cell.id: cell for cell in blank.cells}
+    places, headings = _places(blank), _headings(blank)
     sections, steps, under = defaultdict[str, _Section](_Section), [], ""
     for number, (name, theirs) in enumerate(placed):
         under = headings.get(name, under)
         section, kind, new = sections[under], role(ours[name]) if name else None, []
         if kind not in (None, *_ANSWERS) and ours[name].cell_type == "code":
-            new = list(
-                _steps(ours[name], theirs, code_of(source, name), places.get(name, "a given cell"))
-            )
+            place = places.get(name, "a given cell")
+            new = list(_steps(ours[name], theirs, code_of(source, name), place))
             sections[""].code += [theirs] if theirs else []
         elif theirs and kind is Role.GIVEN:
             added = _new_lines(theirs.text, ours[name].source)
             section.prose += [replace(theirs, text=added)] if added else []
         elif theirs and (kind is Role.CODE or (kind is None and theirs.kind == "code")):
-            new = [
-                Step(
-                    name or f"added-{number}", kind, places.get(name, "an added cell"), theirs.text
-                )
-            ]
+            place = places.get(name, "an added cell")
+            new = [Step(name or f"added-{number}", kind, place, theirs.text)]
             section.code.append(theirs)
         elif theirs:
             section.prose.append(theirs)
@@ -278,7 +275,8 @@ def _deleted(placed: _Placed, blank: Notebook, answered: Collection[str]) -> lis
 
 def restore(handed: Sequence[HandedCell], blank: Notebook, source: Notebook) -> Restored:
     """Merge what was `handed` in with the `blank` hand-out and the checks of the `source`."""
-    placed = _placed(handed, blank)
+    placed = _recognised(handed, blank)
+    _put_back_deleted(placed, blank)
     steps, sections = _by_question(placed, blank, source)
     handed_out = "\n".join([*(cell.source for cell in blank.cells), ID_CELL, "# Your numbers"])
     untouched = {_bare(cell.source) for cell in blank.cells if role(cell) is Role.CODE} | {""}
@@ -293,6 +291,6 @@ def restore(handed: Sequence[HandedCell], blank: Notebook, source: Notebook) -> 
             done.answers[question.name] = Answer("\n\n".join(step.text for step in found).strip())
             done.versions[question.name] = found
     done.elsewhere = _elsewhere([sections.pop("", _Section()), *sections.values()], handed_out)
-    done.passed = {n for n, c in placed if c and "Check passed." in c.output and not c.raised}
+    done.passed = {n for n, c in placed if c and PASSED in c.output and not c.raised}
     done.deleted = _deleted(placed, blank, done.given)
     return done

@@ -39,15 +39,13 @@ def _numbers_of_a_copy(work: Work, submission: Submission, key: Key) -> Iterator
         yield doubt(Kind.NUMBERS, whose, "the file is another student's copy")
     elif not other and not key.is_self_study:
         if submission.code:
-            yield note(
-                Kind.NUMBERS, f"the file is the copy {submission.code}, from another hand-out"
-            )
+            whose = f"the file is the copy {submission.code}, from another hand-out"
+            yield note(Kind.NUMBERS, whose)
         books = public_variant(key.source, key.assignment, 0)
         if books.lines <= {line for cell in submission.cells for line in cell.text.splitlines()}:
             work.seen = books
-            yield note(
-                Kind.NUMBERS, "the file is the book's download, without this student's numbers"
-            )
+            whose = "the file is the book's download, without this student's numbers"
+            yield note(Kind.NUMBERS, whose)
 
 
 def _numbers_of_an_id(work: Work, typed: str, is_public: bool, key: Key) -> Iterator[Finding]:
@@ -64,9 +62,8 @@ def _numbers_of_an_id(work: Work, typed: str, is_public: bool, key: Key) -> Iter
         if not key.is_self_study:
             yield note(Kind.NUMBERS, "marked on the public notebook's numbers")
     elif other and not is_own:
-        yield doubt(
-            Kind.NUMBERS, f"the id typed in the notebook is that of {other.student.label}", wrong
-        )
+        whose = f"the id typed in the notebook is that of {other.student.label}"
+        yield doubt(Kind.NUMBERS, whose, wrong)
     elif not is_own:
         yield note(Kind.NUMBERS, wrong if typed else "no id was typed in the notebook")
 
@@ -79,17 +76,16 @@ def _rivals(
     best: Submission, files: Sequence[Submission], given: dict[str, dict[str, object]]
 ) -> Iterator[str]:
     """Say why another file may be the one to mark. `given` has each notebook's answers."""
+    answers = given[best.file]
     for other in files:
         if not other.cells:
             if other.file.lower().endswith((".ipynb", ".zip")) and not _is_older(other, best):
                 yield f"{other.file} cannot be marked: {other.trouble}"
         elif other.origin and best.origin and other.origin.account != best.origin.account:
             yield f"{other.file} comes from another account; one may be a classmate's"
-        elif given[other.file].keys() - given[best.file].keys():
+        elif given[other.file].keys() - answers.keys():
             yield f"{other.file} answers a question that the marked file does not"
-        elif (
-            not _is_older(other, best) and not given[other.file].items() <= given[best.file].items()
-        ):
+        elif not _is_older(other, best) and not given[other.file].items() <= answers.items():
             yield f"{other.file} has other answers, and no date shows it is older"
 
 
@@ -103,10 +99,7 @@ def choose(copy: Copy, files: Sequence[Submission], key: Key, blank: Notebook) -
         work.late = any(file.origin and file.origin.late for file in files)
         found += [note(Kind.OTHER_FILE, f"{f.file} cannot be marked: {f.trouble}") for f in files]
         return work
-    given = {
-        file.file: restore(file.cells, blank, key.source).given if notebooks[1:] else {}
-        for file in notebooks
-    }
+    given = {file.file: restore(file.cells, blank, key.source).given for file in notebooks}
 
     def rank(file: Submission) -> tuple[object, ...]:
         answers, when = len(given[file.file]), file.date or datetime.min
@@ -115,12 +108,10 @@ def choose(copy: Copy, files: Sequence[Submission], key: Key, blank: Notebook) -
     best = work.submission = max(notebooks, key=rank)
     work.late = bool(best.origin and best.origin.late)
     found += [doubt(Kind.OTHER_FILE, cause) for cause in _rivals(best, files, given)]
-    if notebooks[1:]:
+    if len(notebooks) > 1:
         found.append(note(Kind.OTHER_FILE, f"several files: took {best.file}"))
-    if work.beside:
-        found.append(
-            note(Kind.OTHER_FILE, f"also handed in: {listed(f.file for f in work.beside)}")
-        )
+    if names := [file.file for file in work.beside]:
+        found.append(note(Kind.OTHER_FILE, f"also handed in: {listed(names)}"))
     if best.code == copy.code and not (best.origin or key.is_self_study or copy.stem in best.file):
         found.append(note(Kind.OTHER_FILE, f"the file was renamed to {best.file}"))
     if best.typed is None:
