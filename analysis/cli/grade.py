@@ -78,8 +78,9 @@ def _next_steps(done: "Graded", has_export: bool) -> None:
         print(f"For a file of marks that {done.system} can import, add --gradebook and its export")
     waiting = sum(int(str(row["to_mark"])) for row in done.rows if row["status"] != UNREADABLE)
     doubted = statuses["review"]
-    tasks = [f"mark {counted(waiting, 'written answer')}"] * bool(waiting)
-    tasks += [f"review {counted(doubted, 'student')}"] * bool(doubted)
+    tasks = [f"mark {counted(waiting, 'written answer')}"] if waiting else []
+    if doubted:
+        tasks.append(f"review {counted(doubted, 'student')}")
     if tasks:
         print(
             f"{listed(tasks).capitalize()} in {done.folder / pages.MARKING}",

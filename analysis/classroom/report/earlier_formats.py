@@ -20,7 +20,7 @@ from analysis.classroom.report.record import (
     all_seen,
     as_value,
 )
-from analysis.classroom.report.standing import Box, Standing
+from analysis.classroom.report.standing import TODAYS, Box, Standing
 from analysis.classroom.variants import digest
 
 _OLD = "old "
@@ -34,12 +34,11 @@ def from_saved(item: Mapping[str, Any]) -> Iterator[Edit]:
     """Convert an entry of a saved file of format 1."""
     place, time = (item["copy"], item["question"]), int(item["time"])
     mark = (0 if item["seen"] else None) if place[1] == FILE else item["mark"]
-    for start, (field, typed) in enumerate([(MARK, mark), (COMMENT, item["comment"])]):
-        saw = {(_OLD + as_value(value), time - 1) for value in item["replaces"][start::2]}
-        value = as_value(typed)
-        yield Edit(
-            *place, field, value, item["fingerprint"], _OLD + value, time, tuple(sorted(saw))
-        )
+    # The values that were typed over are listed in turn: a mark, a comment, a mark, and so on.
+    replaced = {MARK: item["replaces"][0::2], COMMENT: item["replaces"][1::2]}
+    for field, value in ((MARK, as_value(mark)), (COMMENT, as_value(item["comment"]))):
+        saw = tuple(sorted({(_OLD + as_value(old), time - 1) for old in replaced[field]}))
+        yield Edit(*place, field, value, item["fingerprint"], _OLD + value, time, saw)
 
 
 def taken_by(times: Mapping[Place, int], files: Iterable[set[Edit]]) -> set[Edit]:
@@ -65,14 +64,13 @@ def from_sheet(
 
     But a blank row replaces only the last of them, since release 1.1 dropped a mark in that way.
     """
-    looked_at = (
-        f"{fingerprint} {_fingerprint(*answer.split())}" if answer and fingerprint else fingerprint
-    )
+    if answer and fingerprint:
+        fingerprint += " " + _fingerprint(*answer.split())
     for field, value in typed.items():
         saw = all_seen(e for e in taken if e.field == field and (value or e.number == time))
         # Any doubt of a file is found again.
         if (value or saw) and (place[1], field) != (FILE, HOLD):
-            yield Edit(*place, field, value, looked_at, _OLD + value, time, saw)
+            yield Edit(*place, field, value, fingerprint, _OLD + value, time, saw)
 
 
 def _was_given_to(edit: Edit, box: Box) -> bool:
@@ -95,7 +93,7 @@ def with_todays_fingerprints(students: Iterable[Standing]) -> Iterator[Edit]:
     for box in (box for student in students for box in (student.file, *student.boxes)):
         old = [e for e in box.given.standing if e.field == MARK and e.writer.startswith(_OLD)]
         # Of the forms of one edit, a repeat says most, and then the sheet's.
-        old.sort(key=lambda edit: (edit.answer.startswith("w"), len(edit.answer)))
+        old.sort(key=lambda edit: (edit.answer.startswith(TODAYS), len(edit.answer)))
         for edit in {(edit.writer, edit.number): edit for edit in old}.values():
-            if not edit.answer.startswith("w") and _was_given_to(edit, box):
+            if not edit.answer.startswith(TODAYS) and _was_given_to(edit, box):
                 yield replace(edit, answer=box.fingerprint)

@@ -107,12 +107,15 @@ def _changes(
 ) -> Iterator[Edit]:
     """Yield an edit for each cell that is not as it was written."""
     shown, review = Given([edit for edit in known if edit.id in ids]), cells.get(HOLD)
-    # If the record was left behind, what the review says is all that is known of it.
-    if review and _review_id(review) in ids and len(ids) == len(shown.edits) + 1:
+    # Our own words under `review` are no hold, unless the record that explains them is lost.
+    has_record = len(ids) == len(shown.edits) + 1
+    if review and _review_id(review) in ids and has_record:
         del cells[HOLD]
+    # A file is accepted only by clearing its review.
     if place[1] == FILE and review != "":
         del cells[MARK]
     for name, value in cells.items():
+        # To clear the review of an answer that has changed gives it the same mark again.
         confirms = name == MARK and value and review == "" and not shown.is_for(answer)
         if confirms or value != _typed(shown.text(name)):
             saw = all_seen(edit for edit in shown.edits if edit.field == name)
@@ -123,9 +126,8 @@ def read_typed(path: Path, key: Key, reading: Reading, files: Collection[set[Edi
     """Read the sheet, given the edits of the record and of each saved file."""
     typed = Typed()
     if path.with_suffix(".xlsx").exists():
-        typed.notices.append(
-            f"{path.stem}.xlsx is not read; save its marks as {path.name} (CSV UTF-8)"
-        )
+        advice = f"save its marks as {path.name} (CSV UTF-8)"
+        typed.notices.append(f"{path.stem}.xlsx is not read; {advice}")
     if not path.exists():
         return typed
     sheet = read_sheet(path, dict.fromkeys(_HEADINGS, ()), [(name,) for name in _NEEDED], reading)
@@ -134,10 +136,8 @@ def read_typed(path: Path, key: Key, reading: Reading, files: Collection[set[Edi
         place: int(re.sub(r"\D", "", sheet.text(row, "page_time"))[:15] or 0)
         for place, row in rows.items()
     }
-    known, taken = (
-        by_place(set[Edit]().union(*files)),
-        by_place(earlier_formats.taken_by(times, files)),
-    )
+    known = by_place(set[Edit]().union(*files))
+    taken = by_place(earlier_formats.taken_by(times, files))
     for place, row in rows.items():
         cells, answer = _cells(sheet, row, place[1], most[place[1]]), sheet.text(row, "fingerprint")
         if _version(sheet, row) == str(FORMAT):
@@ -145,7 +145,7 @@ def read_typed(path: Path, key: Key, reading: Reading, files: Collection[set[Edi
             typed.edits.update(_changes(place, cells, answer, ids, known[place]))
         else:
             shown, marks = _typed(sheet.text(row, "answer")), Given(taken[place]).values(MARK)
-            if marks[1:] and cells[MARK] and not cells.get(HOLD):
+            if len(marks) > 1 and cells[MARK] and not cells.get(HOLD):
                 cause = f"it was given {listed(marks)} before this release; the sheet's mark stands"
                 typed.notices.append(str(sheet.error(row, "mark", cause)))
             typed.edits.update(
@@ -189,9 +189,8 @@ def write_sheet(
         is_used = any(edit.value for edit in edits) or any(theirs.values())
         if question.written or box.score.points is None or box.doubts or is_used:
             (answer, guide), review = _answer_and_guide(box, key), "; ".join(box.flags)
-            mark, most = (
-                ("", "") if question is WHOLE_FILE else (box.given.text(MARK), question.points)
-            )
+            mark = "" if question is WHOLE_FILE else box.given.text(MARK)
+            most = "" if question is WHOLE_FILE else question.points
             cells = [
                 *(question.name, copy.student.id, copy.student.name, answer, mark, most),
                 *(box.given.text(COMMENT), review, guide, copy.code, box.fingerprint, FORMAT, ""),

@@ -79,7 +79,7 @@ class Given:
     def text(self, field: str) -> str:
         """Return a field as the sheet shows it: texts are joined, and a disputed mark is blank."""
         values = self.values(field)
-        return "" if field == MARK and values[1:] else "\n".join(values)
+        return "" if field == MARK and len(values) > 1 else "\n".join(values)
 
     def is_for(self, fingerprint: str) -> bool:
         """Say whether a mark was given to the answer as it now is."""

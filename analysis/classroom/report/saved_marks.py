@@ -48,10 +48,9 @@ def _edits(stored: Any, key: Key) -> set[Edit] | None:
     most, codes, checked = most_points(key), {copy.code for copy in key.copies}, set()
     for edit in edits:
         mark = float(edit.value) if edit.field == MARK and edit.value else None
-        fits = (
-            edit.copy in codes and edit.field in FIELDS and 0 <= (mark or 0) <= most[edit.question]
-        )
-        if not fits or min(edit.number, *dict(edit.saw).values(), 0) < 0:
+        is_known = edit.copy in codes and edit.field in FIELDS
+        numbers = (edit.number, *dict(edit.saw).values())
+        if not is_known or not 0 <= (mark or 0) <= most[edit.question] or min(numbers) < 0:
             raise ValueError
         checked.add(replace(edit, value=as_value(edit.value if mark is None else mark)))
     return checked

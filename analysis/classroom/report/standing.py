@@ -13,6 +13,8 @@ from analysis.display.words import listed
 
 #: The file as a whole has a box like any question.
 WHOLE_FILE = Question(FILE, 0, "Files", 0, False, "")
+#: Starts a fingerprint of this release. Those of releases 1.0 and 1.1 start with "f".
+TODAYS = "w"
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Box:
         if self.score.question is WHOLE_FILE:
             parts += [finding.kind for finding in self.doubts]
             parts += [Box(result, score, Given()).fingerprint for score in result.scores]
-        return "w" + digest(*parts)[:9]
+        return TODAYS + digest(*parts)[:9]
 
     @property
     def doubts(self) -> list[Finding]:
@@ -52,7 +54,7 @@ class Box:
         """The mark that counts, if there is one yet."""
         if not self.marks:
             return self.score.points
-        return None if self.marks[1:] else self.marks[0]
+        return self.marks[0] if len(self.marks) == 1 else None
 
     @property
     def flags(self) -> list[str]:
@@ -60,7 +62,7 @@ class Box:
         flags, is_current = self.given.values(HOLD), self.given.is_for(self.fingerprint)
         if self.score.question is WHOLE_FILE:
             flags += [] if is_current else [finding.for_teacher for finding in self.doubts]
-        elif self.marks[1:]:
+        elif len(self.marks) > 1:
             flags.append(f"it was given {listed(f'{m:g}' for m in self.marks)}, so choose a mark")
         elif self.marks and not is_current:
             flags.append("the answer changed after it was marked")
@@ -127,7 +129,7 @@ class Standing:
                 causes.setdefault(cause, []).append(str(box.score.question.number))
         notes = [f"review: {'; '.join(self.file.flags)}"] if self.file.flags else []
         for cause, numbers in causes.items():
-            questions = "questions" if numbers[1:] else "question"
+            questions = "questions" if len(numbers) > 1 else "question"
             notes.append(f"review {questions} {', '.join(numbers)}: {cause}")
         notes += ["late"] if self.result.work.late else []
         if self.result.trouble and not self.trouble:
