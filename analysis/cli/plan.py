@@ -11,17 +11,14 @@ from analysis.cli import shared
 from analysis.display import advice
 from analysis.display.words import label, printable
 from analysis.files import cases
+from analysis.files.settings import named
 from analysis.files.sheets import Reading
 from analysis.fixed_size.costs import FIXED_SIZE
-from analysis.notebooks import chapters
 from analysis.planning import Case, Option, compare_designs, samples
 from analysis.planning.best import procedure_name
-from analysis.planning.inputs import OF_A_CASE
-from analysis.planning.options import NO_POSITIVES, options_among
+from analysis.planning.inputs import A_CASE, READERS, USUAL, WITH_RISKS
+from analysis.planning.options import no_positives, options_among
 
-_READERS = {name: entry.read for name, entry in OF_A_CASE.items()}
-_USUAL = {name: entry.usual for name, entry in OF_A_CASE.items() if entry.usual}
-_WITH_RISKS = ("max_pool", "sensitivity", "specificity", "confirm")
 _SCREEN = (
     "'grouptest screen DIR', with the same options, lays out any of plan's designs and takes the "
     "results."
@@ -96,19 +93,15 @@ def register(parser: argparse.ArgumentParser) -> None:
     shared.add_format(parser)
 
 
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def given_options(options: argparse.Namespace) -> dict[str, Any]:
     """Read those of the options for a screening that were given."""
     given = {}
-    for name, read in _READERS.items():
+    for name, read in READERS.items():
         if (text := getattr(options, name, None)) is not None:
             try:
                 given[name] = read(text)
             except ValueError as error:
-                raise ValueError(f"{_flag(name)}: {error}") from None
+                raise ValueError(f"{named(name)}: {error}") from None
     return given
 
 
@@ -133,18 +126,14 @@ def _compare_each(
 def _plan_cases(lines: list[cases.Line], options: argparse.Namespace) -> None:
     from analysis.display import plans
     from analysis.files.export import as_typed
-    from analysis.planning.records import records
+    from analysis.planning.records import line_records
 
     planned = _compare_each(lines, options.all_designs)
     if options.format != "table":
-        rows = (
-            cases.beside(record | {"note": f"{line.caution} {record['note']}".strip()}, line.others)
-            for line, case, designs in planned
-            for record in records(case, designs)
-        )
+        rows = (row for batch in planned for row in line_records(*batch))
         shared.print_frame(as_typed(rows), options.format)
         if any(case.prevalence == 0 for _, case, _ in planned):
-            shared.tell([NO_POSITIVES])
+            shared.tell([no_positives()])
         return
     blocks = []
     for line, case, designs in planned:
@@ -167,17 +156,17 @@ def sample_sheet(
     """
     if options.samples and "prevalence" not in given and "upper_bound" not in given:
         raise ValueError("--samples needs --prevalence or --upper-bound")
-    allowed = _WITH_RISKS if options.risks else [name for name in _READERS if name != "population"]
+    allowed = WITH_RISKS if options.risks else [name for name in READERS if name != "population"]
     unused = [name for name in given if name not in allowed]
     if options.risks and options.all_designs:
         unused.append("all_designs")
     if unused:
         raise ValueError(
-            f"{_flag(unused[0])} does not go with --{'risks' if options.risks else 'samples'}"
+            f"{named(unused[0])} does not go with --{'risks' if options.risks else 'samples'}"
         )
     path = options.risks or options.samples
     lines, notices = cases.read_samples(path, reading, with_risks=bool(options.risks))
-    usual = {name: text for name, text in _USUAL.items() if name in allowed and name not in given}
+    usual = {name: text for name, text in USUAL.items() if name in allowed and name not in given}
     if not options.procedure:
         usual["procedure"] = procedure
     if not usual:
@@ -260,11 +249,11 @@ def execute(options: argparse.Namespace) -> int:
         )
     if options.file:
         lines, notices = cases.read_cases(
-            options.file, _READERS, chapters.A_CASE, given, reading, usual=_USUAL
+            options.file, READERS, A_CASE, given, reading, usual=USUAL
         )
         cases.require_all(lines)
         shared.tell(notices)
-    elif all(any(name in given for name in choices) for choices in chapters.A_CASE):
+    elif all(any(name in given for name in choices) for choices in A_CASE):
         lines = [cases.Line(1, given, {})]
     else:
         raise ValueError(

@@ -9,7 +9,8 @@ from analysis.cli import shared
 from analysis.files import cases, outputs
 from analysis.files.sheets import Reading
 from analysis.notebooks import chapters
-from analysis.planning.options import NO_POSITIVES
+from analysis.planning.inputs import A_CASE
+from analysis.planning.options import no_positives
 
 _RUNS = Path("runs")
 
@@ -62,7 +63,7 @@ def _with_results_checked(line: cases.Line, notices: list[str]) -> cases.Line:
 def _run_file(
     chapter: str, given: dict[str, Any], options: argparse.Namespace, reading: Reading
 ) -> int:
-    required = chapters.A_CASE if chapter == "your_case" else None
+    required = A_CASE if chapter == "your_case" else None
     # The example's numbers are no default for a row, which is refused without its own.
     never = {name for names in required or () for name in names} | {"label"}
     usual = {
@@ -78,7 +79,7 @@ def _run_file(
     from analysis.notebooks.run import SUMMARY, run_rows, version_fields
 
     lines = [
-        replace(line, caution=f"{line.caution} {NO_POSITIVES}".strip())
+        replace(line, caution=f"{line.caution} {no_positives()}".strip())
         if line.values.get("prevalence") == 0
         else line
         for line in lines

@@ -7,6 +7,7 @@ from math import ceil
 
 from analysis.bounds.coding import entropy_bound
 from analysis.display.words import counted, label, listed, people, percent
+from analysis.files.settings import named
 from analysis.fixed_size.costs import FIXED_SIZE
 from analysis.fixed_size.minimax import minimax_group_size
 from analysis.model.assay import Assay
@@ -16,11 +17,11 @@ from analysis.nested.learning.minimax import MinimaxNested
 from analysis.planning.case import Case
 from analysis.planning.families import MINIMAX_PART
 from analysis.planning.options import (
-    NO_POSITIVES,
     ONLY_SINGLES,
     Option,
     cautions,
     cheapest,
+    no_positives,
     way_out,
 )
 from analysis.planning.repeats import repeats
@@ -30,10 +31,7 @@ _ERRORS = (
     "Missed and falsely flagged are expected numbers of people. 'Found' is the share of positives "
     "that are flagged, and 'PPV' the share of flags that are right."
 )
-_INFERENCE = (
-    "{} may report a sample positive with no test of its own, which is unsafe when tests err. "
-    "--confirm tests that sample."
-)
+_IN_THE_REPORT = "in the report of 'grouptest run your_case'"
 _QUEUE = (
     "The list is R1's queue: stand the samples in the order of 'position', and always pool from "
     "the front. A negative pool leaves the queue. Each test takes a round.",
@@ -182,7 +180,12 @@ def verdict(case: Case, options: Sequence[Option]) -> str:
 
 
 def _inference(names: Sequence[str]) -> list[str]:
-    return [_INFERENCE.format(listed(map(label, names)))] if names else []
+    if not names:
+        return []
+    return [
+        f"{listed(map(label, names))} may report a sample positive with no test of its own, which "
+        f"is unsafe when tests err. {named('confirm')} tests that sample."
+    ]
 
 
 def _floor(case: Case, options: Sequence[Option]) -> list[str]:
@@ -206,7 +209,7 @@ def _learning(case: Case, design: Design | None) -> list[str]:
             return []
         return [
             "The minimax nested design learns the prevalence as it goes, and wastes few tests at "
-            "any prevalence up to the bound. --all-designs lists it."
+            f"any prevalence up to the bound. {named('all_designs')} lists it."
         ]
     part = design.first_block()
     assert isinstance(part, MinimaxNested)
@@ -249,9 +252,12 @@ def _groups_under_bound(case: Case, designs: Mapping[str, Design]) -> list[str]:
     return lines
 
 
-def remarks(case: Case, options: Sequence[Option]) -> list[str]:
-    """Return what a reader needs in order to read the table rightly."""
-    lines = [NO_POSITIVES] if case.prevalence == 0 else []
+def remarks(case: Case, options: Sequence[Option], cards: str = _IN_THE_REPORT) -> list[str]:
+    """Return what a reader needs in order to read the table rightly.
+
+    `cards` says where that reader finds the bench cards.
+    """
+    lines = [no_positives()] if case.prevalence == 0 else []
     lines += same_designs(case, options)
     lines.append("'95%' is the number of tests that is enough in 95% of screenings.")
     designs = {option.procedure: option.design for option in options if option.design}
@@ -267,8 +273,8 @@ def remarks(case: Case, options: Sequence[Option]) -> list[str]:
         and designs["hierarchy"].largest_pool > 1
     ):
         lines.append(
-            "After 'then' come the hierarchy's pool sizes in each later round. Its bench card, in "
-            "the report of 'grouptest run your_case', gives every split."
+            "After 'then' come the hierarchy's pool sizes in each later round. Its bench card, "
+            f"{cards}, gives every split."
         )
     lines += _floor(case, options)
     if case.is_bound:
@@ -291,16 +297,32 @@ def pools_listed(procedure: str) -> str:
     return f"The pools listed are for {label(procedure)}. Retest each in the order of 'position'."
 
 
+def risk_verdict(plan: RiskPlan) -> str:
+    """Say which procedure is cheapest for one sample sheet, and what it finds."""
+    name = plan.cheapest
+    best = plan.results[name]
+    saving = 1 - best.expected_tests / best.population
+    if saving <= 1e-12:
+        return "No design listed beats individual testing here: test everyone individually."
+    start = f"Fewest tests: {label(name)}, with {best.expected_tests:,.2f} on average"
+    saves = f"That saves {saving:.1%} over individual testing"
+    found, _ = plan.shares(name)
+    if found is None or not plan.assay.can_miss:
+        return f"{start}. {saves}."
+    alone = f"{plan.assay.detects(1):.1%}"
+    return f"{start}, but it finds {_share(found)} of positives. {saves}, which finds {alone}."
+
+
 def risk_remarks(plan: RiskPlan, procedure: str) -> list[str]:
     """Return what a reader needs in order to use the pools of one procedure."""
-    lines = [pools_listed(procedure)]
+    lines, choice = [pools_listed(procedure)], named("procedure", "R1")
     if procedure == "R1":
         last = "test it alone unless you just did" if plan.confirm else "it is positive"
         lines = [step.format(last=last) for step in _QUEUE]
     elif "R1" in plan.results:
-        lines.append("R1 takes a round for every test. --procedure R1 lists its queue and steps.")
+        lines.append(f"R1 takes a round for every test. {choice} lists its queue and steps.")
     else:
-        lines.append(f"Above {QUICK_QUEUE:,} samples, R1 is worked out only with --procedure R1.")
+        lines.append(f"Above {QUICK_QUEUE:,} samples, R1 is worked out only with {choice}.")
     if not plan.assay.perfect:
         found, _ = plan.shares(procedure)
         if found is not None:

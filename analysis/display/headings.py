@@ -1,7 +1,11 @@
 """The caption and the columns of a comparison of designs. They need no pandas."""
 
 from analysis.display.words import counted, people, percent, prevalence_or_bound
+from analysis.fixed_size.risk_pools import RiskPartition
 from analysis.planning.case import Case
+from analysis.planning.samples import RiskPlan
+
+RISK_CAPTION = "Pools made from people sorted by risk"
 
 
 def sensitivity(case: Case) -> str:
@@ -48,3 +52,22 @@ def columns(case: Case) -> tuple[dict[str, tuple[str, str]], dict[str, str]]:
         headings |= {"found": ("", "Found"), "ppv": ("", "PPV")}
         formats |= {"Found": ".1%", "PPV": ".1%"}
     return headings, formats
+
+
+def risk_rows(plan: RiskPlan) -> tuple[dict[str, dict[str, float | None]], dict[str, str]]:
+    """Return each procedure's figures for one sample sheet, and the formats, by heading."""
+    rows: dict[str, dict[str, float | None]] = {}
+    for name, result in plan.results.items():
+        rows[name] = {
+            "Pools": len(result.pools) if isinstance(result, RiskPartition) else None,
+            "Expected tests": result.expected_tests,
+            "Saving": 1 - result.expected_tests / result.population,
+        }
+        if not plan.assay.perfect:
+            found, right = plan.shares(name)
+            rows[name] |= {"Missed": result.missed, "Falsely flagged": result.false_flags}
+            rows[name] |= {"Found": found, "PPV": right}
+    formats = {"Pools": ",.0f", "Expected tests": ",.2f", "Saving": ".1%"}
+    if not plan.assay.perfect:
+        formats |= {"Found": ".1%", "PPV": ".1%"}
+    return rows, formats

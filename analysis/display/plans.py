@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from analysis.display.exhibit import Exhibit
-from analysis.display.headings import columns, describe
+from analysis.display.headings import RISK_CAPTION, columns, describe, risk_rows
 from analysis.display.words import percent
-from analysis.fixed_size.risk_pools import RiskPartition
 from analysis.planning.case import Case
 from analysis.planning.frames import options_frame
 from analysis.planning.options import Option, if_prevalence_were
@@ -26,24 +25,9 @@ def table(case: Case, options: Sequence[Option]) -> Exhibit:
 
 def risk_table(plan: RiskPlan) -> Exhibit:
     """Compare the procedures on one sample sheet."""
-    rows = {
-        name: {
-            "Pools": len(result.pools) if isinstance(result, RiskPartition) else None,
-            "Expected tests": result.expected_tests,
-            "Saving": 1 - result.expected_tests / result.population,
-            "Missed": result.missed,
-            "Falsely flagged": result.false_flags,
-            **dict(zip(("Found", "PPV"), plan.shares(name), strict=True)),
-        }
-        for name, result in plan.results.items()
-    }
+    rows, formats = risk_rows(plan)
     frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Procedure")
-    formats = {"Pools": ",.0f", "Expected tests": ",.2f", "Saving": ".1%"}
-    if plan.assay.perfect:
-        frame = frame[list(formats)]
-    else:
-        formats |= {"Found": ".1%", "PPV": ".1%"}
-    return Exhibit(frame, "risk_pools", "Pools made from people sorted by risk", formats)
+    return Exhibit(frame, "risk_pools", RISK_CAPTION, formats)
 
 
 def wrong_guess_table(case: Case, options: Sequence[Option]) -> Exhibit:

@@ -7,6 +7,7 @@ from typing import Any
 
 from analysis.files import column_names, values
 from analysis.files.headers import rows_named
+from analysis.files.settings import named
 from analysis.files.sheets import AS_FOUND, MAX_ROWS, TOTALS, Reading, Row, Sheet, read_sheet
 from analysis.files.values import Reader
 from analysis.fixed_size.unequal_risks import MAX_PEOPLE
@@ -53,16 +54,18 @@ def _other_cells(sheet: Sheet, cells: Sequence[str]) -> dict[str, str]:
 
 def _with_counts_settled(sheet: Sheet, chosen: Mapping[str, str], has_default: bool) -> Sheet:
     """Keep the counts of positive and tested only if the prevalence is to come from them."""
-    named = any(chosen.get(name) for name in _COUNTS)
+    is_chosen = any(chosen.get(name) for name in _COUNTS)
     has_rate = has_default or any(name in sheet.columns for name in _RATES)
     lacking = [name for name in _COUNTS if name not in sheet.columns]
-    if lacking and (named or ("positive" in sheet.columns and not has_rate)):
+    if lacking and (is_chosen or ("positive" in sheet.columns and not has_rate)):
+        name_it = sheet.advice.name_column.format
         raise ValueError(
-            f"{sheet.name}: a prevalence from counts needs both positive and tested; "
-            f"add --column {lacking[0]}=HEADING, or name a rate with --column prevalence=HEADING"
+            f"{sheet.name}: a prevalence from counts needs both positive and tested. "
+            f"If a column has the number {lacking[0]}, {name_it(name=lacking[0])}; "
+            f"if one has a rate, {name_it(name='prevalence')}"
         )
     unused: tuple[str, ...] = ()
-    if named:
+    if is_chosen:
         unused = ("prevalence",)
     elif lacking or has_rate:
         unused = _COUNTS
@@ -70,7 +73,8 @@ def _with_counts_settled(sheet: Sheet, chosen: Mapping[str, str], has_default: b
     if has_default and unused == _COUNTS and not lacking:
         notices += (
             f"{sheet.name}: CAUTION: the counts of positive and tested are not used, since you "
-            f"gave a rate. To use them, add --column positive={sheet.heading('positive')!r}",
+            "gave a rate. To use them, "
+            + sheet.advice.use_counts.format(heading=sheet.heading("positive")),
         )
     columns = {name: place for name, place in sheet.columns.items() if name not in unused}
     return replace(sheet, columns=columns, notices=notices)
@@ -88,7 +92,8 @@ def _row_values(
             except ValueError as error:
                 if name not in ("upper_bound", "max_pool", "max_rounds", "confirm"):
                     raise
-                raise ValueError(f"{error} (--column {name}= leaves this column unused)") from None
+                way = sheet.advice.leave_unused.format(name=name)
+                raise ValueError(f"{error} (to leave this column unused, {way})") from None
     if not all(values.is_blank(sheet.text(row, name)) for name in _COUNTS):
         tested = sheet.read(row, "tested", values.count)
         positive = sheet.read(row, "positive", lambda t, **o: values.count(t, 0, tested, **o))
@@ -114,7 +119,10 @@ def _require_values(
 
 
 def _defaults_used(
-    own: Mapping[int, Mapping[str, Any]], defaults: Mapping[str, Any], usual: Mapping[str, str]
+    own: Mapping[int, Mapping[str, Any]],
+    defaults: Mapping[str, Any],
+    usual: Mapping[str, str],
+    source: str,
 ) -> list[str]:
     """Say what stood in for the values that the rows lack, and what the rows overruled."""
     used, notices = [], []
@@ -130,7 +138,7 @@ def _defaults_used(
     if both := [number for number, given in own.items() if all(n in given for n in _RATES)]:
         notices.append(f"upper_bound is not used where there is a prevalence: {rows_named(both)}")
     if used:
-        notices.insert(0, f"not in the file, so taken as: {'; '.join(used)}")
+        notices.insert(0, f"not in the {source}, so taken as: {'; '.join(used)}")
     return notices
 
 
@@ -209,7 +217,7 @@ def read_cases(
         cautions += mine
         caution = " ".join(filter(None, mine))
         lines.append(Line(row.number, found, _other_cells(table, row.cells), cause, caution))
-    told = _defaults_used(own, defaults, usual or {})
+    told = _defaults_used(own, defaults, usual or {}, reading.advice.source)
     if at_zero:
         told.append(f"the upper bound is used where the prevalence is 0: {rows_named(at_zero)}")
     told += column_names.options_above(
@@ -235,13 +243,12 @@ def read_samples(
     """Read a sample sheet: an id in each row, and perhaps a risk. Ids stay as typed, and differ."""
     readers: dict[str, Reader] = {"id": lambda text, **_: text}
     elsewhere = {
-        name: f"give it as --{name.replace('_', '-')}"
-        for name in ("max_pool", "sensitivity", "specificity")
+        name: f"give it as {named(name)}" for name in ("max_pool", "sensitivity", "specificity")
     }
     if with_risks:
         readers["risk"] = values.share
     else:
-        elsewhere |= dict.fromkeys(("risk", "prevalence"), "use --risks in place of --samples")
+        elsewhere |= dict.fromkeys(("risk", "prevalence"), reading.advice.use_risks)
     required = [[name] for name in readers]
     most = MAX_PEOPLE if with_risks else MAX_ROWS
     lines, notices = read_cases(

@@ -69,15 +69,17 @@ def refuse_unused(
     if suspects:
         heading, name = suspects[0]
         where = f"{sheet.name}, column {heading!r}"
-        unused = f"--column {name}="
+        advice = sheet.advice
+        unused = advice.leave_unused.format(name=name)
         if name not in elsewhere:
             raise ValueError(
-                f"{where}: did you mean {name!r}? If so, name it with --column {name}=HEADING. "
-                f"To carry the column along unused, add {unused}"
+                f"{where}: did you mean {name!r}? If so, {advice.name_column.format(name=name)}. "
+                f"To carry the column along unused, {unused}"
             )
         raise ValueError(
-            f"{where}: {name} is not read from this file. To have it count, {elsewhere[name]}. "
-            f"While the column is there and is not read, add {unused} to carry it along"
+            f"{where}: {name} is not read from this {advice.source}. "
+            f"To have it count, {elsewhere[name]}. "
+            f"While the column is there and is not read, {unused} to carry it along"
         )
 
 
@@ -89,14 +91,15 @@ def doubt(sheet: Sheet, name: str, chosen: Collection[str]) -> str:
         return ""
     return (
         f"CAUTION: the column {heading!r} is taken as the test's {name}. "
-        f"If it is {other}, add --column {name}= to leave it unused."
+        f"If it is {other}, {sheet.advice.leave_unused.format(name=name)} to leave it unused."
     )
 
 
 def options_above(sheet: Sheet, names: Collection[str]) -> list[str]:
     """Return a caution for each row above the header that gives an option its value."""
     return [
-        f"CAUTION: row {number} has {quoted(cells)}, which is not used; give {name} as an option"
+        f"CAUTION: row {number} has {quoted(cells)}, which is not used; "
+        + sheet.advice.give_setting.format(name=name)
         for number, cells in sheet.above.items()
         for name in names
         if name in _SETTINGS and name not in sheet.columns
@@ -122,6 +125,7 @@ def stray_unit(sheet: Sheet, row: Row, name: str) -> str:
     if hint := next((cell for cell in nearby if split_unit(cell)[1].per != 1), None):
         return (
             f"CAUTION: {sheet.heading(name)!r} is read as a fraction, so 0.5 is 50%, although the "
-            f"file also says {quoted([hint])}. If that is its unit, put it in the heading."
+            f"{sheet.advice.source} also says {quoted([hint])}. "
+            "If that is its unit, put it in the heading."
         )
     return ""

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from analysis.files import values
-from analysis.files.grids import load
+from analysis.files.grids import Grid, load
 from analysis.files.headers import (
     NAME_A_COLUMN,
     Header,
@@ -43,6 +43,13 @@ class Advice:
     sheet_option: str = "--sheet"
     choose_sheet: str = "choose one with --sheet"
     maybe_heading: str = "if that is a heading, name it with --column {name}=HEADING"
+    name_column: str = "name it with --column {name}=HEADING"
+    leave_unused: str = "add --column {name}="
+    use_counts: str = "add --column positive={heading!r}"
+    give_setting: str = "give {name} as an option"
+    use_risks: str = "use --risks in place of --samples"
+    #: What the user would call the thing that is read.
+    source: str = "file"
 
 
 @dataclass(frozen=True)
@@ -59,12 +66,15 @@ class Reading:
         The heading of each column that they named; an empty one says that there is none.
     advice : Advice
         How they can say more.
+    unheaded : sequence of str
+        The columns of a list that has no header: one of names, and then those of figures.
     """
 
     encoding: str | None = None
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     advice: Advice = field(default_factory=Advice)
+    unheaded: Sequence[str] = ()
 
 
 AS_FOUND = Reading()
@@ -91,6 +101,8 @@ class Sheet:
         Guesses that the user should be told about.
     above : mapping
         The filled cells of the rows above the header, which are not read.
+    advice : Advice
+        That of the `Reading`.
     """
 
     name: str
@@ -100,6 +112,7 @@ class Sheet:
     decimal_comma: bool
     notices: tuple[str, ...]
     above: Mapping[int, Sequence[str]]
+    advice: Advice
 
     def heading(self, column: str) -> str:
         """Return the user's own heading for a column."""
@@ -225,6 +238,17 @@ def _odd_rows(rows: Sequence[Row], totals: Collection[str]) -> list[str]:
     ]
 
 
+def _unheaded(grids: Mapping[str, Grid], names: Sequence[str]) -> Header | None:
+    """Give a list these headings, if its first row has a name and then a figure under each."""
+    # The comma is tried last, since any other separator keeps 2,5% whole.
+    for grid in reversed(list(grids.values())):
+        rows = list(grid)
+        first = next((row for row in rows if any(row)), ())
+        if len(first) == len(names) and all(map(values.is_figure, first[1:])):
+            return Header(0, list(names), {name: [i] for i, name in enumerate(names)}, iter(rows))
+    return None
+
+
 def _header(
     path: Path, wanted: Wanted, reading: Reading, bare: str
 ) -> tuple[Header, bool, list[str]]:
@@ -245,6 +269,10 @@ def _header(
     try:
         headers = find_headers(grids, wanted)
     except NoHeader as error:
+        if reading.unheaded:
+            fresh_grids, _, _ = load(path, reading.encoding, advice.encoding)
+            if supplied := _unheaded(fresh_grids, reading.unheaded):
+                return supplied, is_text, [*notices, "it has no headings, so every line is read"]
         # A bare list, such as one of ids, needs no header: one table with a single column.
         first = error.nearest
         may_be_bare = bare and not wanted.chosen and (is_text or len(grids) == 1)
@@ -324,6 +352,7 @@ def read_sheet(
     cells = (row.cells[i] for row in rows for i in columns.values())
     decimal_comma = any(map(values.has_decimal_comma, cells))
     told = tuple(f"{path.name}: {text}" for text in notices)
+    titles = tuple(headings.values())
     return Sheet(
-        path.name, tuple(headings.values()), columns, tuple(rows), decimal_comma, told, header.above
+        path.name, titles, columns, tuple(rows), decimal_comma, told, header.above, reading.advice
     )

@@ -17,7 +17,7 @@ from analysis.files.refusals import advising
 from analysis.files.results import load_results
 from analysis.files.values import Reader
 from analysis.notebooks.sources import BOOK
-from analysis.planning.inputs import ACCURACY, BOUND, SENSITIVITY
+from analysis.planning.inputs import A_CASE, ACCURACY, BOUND, SENSITIVITY
 
 
 def _count(most: int, least: int = 1) -> Reader:
@@ -47,8 +47,6 @@ def _name(value: object, **_: object) -> str | None:
 _PREVALENCE = partial(values.share, least=1e-12)
 _SEED = _count(2**32, least=0)
 _CAP = _optional(values.count)
-#: A screening needs one value from each of these sets.
-A_CASE = (("population",), ("prevalence", "upper_bound"))
 
 CHAPTERS: dict[str, dict[str, Reader]] = {
     "introduction": {"population": _count(100), "prevalence": _PREVALENCE, "seed": _SEED},

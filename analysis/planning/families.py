@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
 from math import inf
 
+from analysis.files.settings import named
 from analysis.fixed_size.best_partition import balanced, groups_needed
 from analysis.fixed_size.designs import Partition
 from analysis.fixed_size.minimax import minimax_group_size
@@ -113,7 +114,7 @@ class Family:
     def searched(self, case: Case) -> str:
         """Say among which designs the floor on detection was sought."""
         if self.learns:
-            return "only the design for no floor; try a smaller --max-pool"
+            return f"only the design for no floor; try a smaller {named('max_pool')}"
         caps = "its usual design under each cap on the pools"
         if self.cover is None or case.is_bound:
             caps += f" up to {min(floor.EVERY_CAP, case.cap)}"

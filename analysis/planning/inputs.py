@@ -57,3 +57,9 @@ INPUTS = {
 }
 #: Those that describe the case itself, and so may differ from row to row of a file.
 OF_A_CASE = {name: entry for name, entry in INPUTS.items() if name != "all_designs"}
+READERS = {name: entry.read for name, entry in OF_A_CASE.items()}
+USUAL = {name: entry.usual for name, entry in OF_A_CASE.items() if entry.usual}
+#: A screening needs one value from each of these sets.
+A_CASE = (("population",), ("prevalence", "upper_bound"))
+#: Those that a plan from each sample's own risk takes.
+WITH_RISKS = ("max_pool", "sensitivity", "specificity", "confirm")

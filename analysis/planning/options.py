@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from analysis.bounds.coding import entropy_bound
 from analysis.evaluate.accuracy import operating_characteristics
+from analysis.files.settings import named
 from analysis.model import checks
 from analysis.model.checks import TooLarge
 from analysis.model.design import Design
@@ -16,11 +17,6 @@ from analysis.planning.families import FAMILIES
 
 Result = TypeVar("Result")
 
-NO_POSITIVES = (
-    "CAUTION: a prevalence of 0 makes pools as large as they can be, but finding no positive does "
-    "not show that there are none. Give a bound, with --upper-bound or as upper_bound: after 0 of "
-    "n, about 3/n."
-)
 ONLY_SINGLES = "The table of sensitivities allows no pool: it has only a size of 1."
 NONE_DOES = "none meets the floor"
 _LEVEL = 0.95
@@ -75,9 +71,18 @@ def _if_quick(quick: bool, compute: Callable[[], Result]) -> Result | None:
         return None
 
 
+def no_positives() -> str:
+    """Return the caution for a prevalence of 0."""
+    return (
+        "CAUTION: a prevalence of 0 makes pools as large as they can be, but finding no positive "
+        f"does not show that there are none. Give a bound, with {named('upper_bound')} or as "
+        "upper_bound: after 0 of n, about 3/n."
+    )
+
+
 def cautions(option: Option, case: Case) -> list[str]:
     """Return what someone who sees only this option's row must still know."""
-    notes = [NO_POSITIVES] if case.prevalence == 0 else []
+    notes = [no_positives()] if case.prevalence == 0 else []
     if not option.pays:
         where = "if the prevalence is at its bound" if case.is_bound else "here"
         notes.append(f"This design does not pay {where}: it needs no fewer tests than people.")
@@ -202,7 +207,8 @@ def _caveat(options: list[Option], case: Case) -> str:
         if case.may_miss_positives and not case.has_floor:
             return (
                 "Not every size is tried for this test, so other limits may give fewer tests. "
-                "--min-sensitivity searches further, also among designs that find fewer positives."
+                f"{named('min_sensitivity')} searches further, also among designs that find fewer "
+                "positives."
             )
         return "Not every design is tried for this test, so tighter limits may give fewer tests."
     return ""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from analysis.files.cases import Line, beside
 from analysis.planning.case import Case
 from analysis.planning.options import Option, cheapest
 
@@ -31,4 +32,12 @@ def records(case: Case, options: Sequence[Option]) -> list[dict[str, object]]:
             "searched": option.searched,
         }
         for option in options
+    ]
+
+
+def line_records(line: Line, case: Case, options: Sequence[Option]) -> list[dict[str, object]]:
+    """Return the same for a row of a user's file, with its caution and their own columns."""
+    return [
+        beside(record | {"note": f"{line.caution} {record['note']}".strip()}, line.others)
+        for record in records(case, options)
     ]

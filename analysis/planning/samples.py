@@ -65,6 +65,11 @@ class RiskPlan:
     assay: Assay
     confirm: bool
 
+    @property
+    def cheapest(self) -> str:
+        """The procedure that expects the fewest tests. Of those that tie, the simplest."""
+        return min(self.results, key=lambda name: checks.sure(self.results[name].expected_tests))
+
     def places(self, procedure: str) -> Iterator[tuple[int, dict[str, object]]]:
         """Yield each person with the fields that say where they go under one procedure."""
         result = self.results[procedure]

@@ -9,6 +9,7 @@ import pytest
 
 from analysis.files import cases
 from analysis.notebooks import chapters
+from analysis.planning.inputs import A_CASE
 
 
 def test_a_command_says_once_how_it_read_a_file(sheet, grouptest):
@@ -278,5 +279,5 @@ def test_a_header_of_two_rows_and_a_total_that_is_a_formula(workbook, plan):
 
 def test_a_bound_of_none_does_not_stand_in_for_a_prevalence_of_zero(sheet):
     readers, path = chapters.CHAPTERS["your_case"], sheet("n,p\n50,0\n")
-    (line,), _ = cases.read_cases(path, readers, chapters.A_CASE, {"upper_bound": None})
+    (line,), _ = cases.read_cases(path, readers, A_CASE, {"upper_bound": None})
     assert line.values == {"population": 50, "prevalence": 0}
