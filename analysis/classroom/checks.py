@@ -136,6 +136,8 @@ def check(got: object, expected: object, hint: str, *mistakes: tuple[object, str
         return
     if got is None:
         hint = "None usually means that a function has no return statement."
+    elif rounded_from(value, wanted):
+        hint = "This is the right number, but rounded. Leave it unrounded."
     hint = next((text for wrong, text in mistakes if agree(value, plain(wrong))), hint)
     if expected is True:
         raise CheckFailed("Check failed.", hint)

@@ -163,6 +163,11 @@ def test_the_marking_guides_claims():
         assert variant.answers["my_saving"] < 0.05 * variant.answers["my_tests"]
 
 
+def test_a_right_number_that_was_rounded_is_not_given_the_hint_for_a_wrong_one():
+    with pytest.raises(CheckFailed, match="Leave it unrounded"):
+        check(3.183, 3.182969, "Use the recursion.")
+
+
 def test_check_picks_the_hint_for_the_mistake():
     class Agreeable:
         def __eq__(self, other):
