@@ -24,6 +24,8 @@ class Kind(StrEnum):
     PARAMETERS = auto()
     #: The answer passes once the parameters are put back.
     RESTORED = auto()
+    #: The answer passes without the student's other cells.
+    SPOILT = auto()
     ROUNDED = auto()
     EARLIER_SLIP = auto()
     #: The answer is what a sound method gives from an earlier slip.

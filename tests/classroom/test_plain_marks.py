@@ -26,6 +26,9 @@ EXPECTED = {
     "put back": ("2 4 4 3", ""),
     "one digit": ("2 4 4 ?", "right to one digit"),
     "new syntax": ("2 4 4 ?", "syntax of Python 3.12") if OLD_PYTHON else ("2 4 4 3", ""),
+    "near miss": ("2 4 4 0", ""),
+    "spoilt by scratch": ("2 4 4 ?", "passes by itself, but another cell makes it fail"),
+    "own error": ("2 4 4 0", "question 6 raised TypeError"),
     "future": ("2 4 4 3", ""),
 }
 
@@ -93,6 +96,9 @@ def course(tmp_path_factory):
     saving = course.copies["one digit"].variant.answers["my_saving"]
     assert 1.05 * int(saving) < saving < 10
     put("one digit", "laboratory-answer", f"...\nmy_saving = round({int(saving)} + prevalence)")
+    put("near miss", "laboratory-answer", "...\nmy_tests += my_tests / 100")
+    insert(work["spoilt by scratch"], "modified", new_code_cell("min = 0"), below=True)
+    put("own error", "laboratory-answer", "min = 0\n...")
     put("new syntax", "laboratory-answer", '...\nrow = {"k": my_size}\nprint(f"{row["k"]}")')
     put("future", "count-answer", "from __future__ import annotations\n...")
     change("future", "count-answer", '(rack):\n    "', '(rack: Rack):\n    "')
@@ -116,7 +122,7 @@ def test_a_review_comes_with_a_proposed_mark(course):
     rows = read_csv(course.results / "written.csv")
     proposed = {row["name"]: row["proposed_mark"] for row in rows if row["proposed_mark"]}
     assert proposed.keys() == {name for name in EXPECTED if "?" in EXPECTED[name][0]}
-    full = {"typed from the slip", "other prevalence", "edited parameters"}
+    full = {"typed from the slip", "other prevalence", "edited parameters", "spoilt by scratch"}
     assert {name for name in proposed if proposed[name] != "0"} == full
 
 
@@ -124,6 +130,7 @@ def test_feedback_has_the_question_and_the_reason(course):
     page = course.feedback("two slips")
     for words in ("Your laboratory can pool up to 40", "The saving is a small positive share"):
         assert words in page
+    assert "not callable\nIn the line: my_size = min(" in course.feedback("own error")
 
 
 def test_a_students_own_arrays_survive_a_slip_further_up(tmp_path):

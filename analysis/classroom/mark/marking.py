@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from analysis.classroom.checks import agree, rounded_from
+from analysis.classroom.checks import TOLERANCE, agree, rounded_from
 from analysis.classroom.collect.restore import Answer, Restored, binds, restore, statements
 from analysis.classroom.collect.which_file import Work
 from analysis.classroom.findings import Finding, Kind, doubt, note
@@ -19,14 +19,16 @@ from analysis.classroom.source_cells import Notebook, Question, Role, questions,
 from analysis.display.words import listed
 
 UNREADABLE = "unreadable"
-_BLANK, _PACKAGE = "NotImplementedError", "PackageUsed"
+_BLANK, _PACKAGE, _FAILED = "NotImplementedError", "PackageUsed", "CheckFailed"
 #: A number this close, relatively, may have been worked out from rounded numbers.
 _NEAR = 0.025
+#: Signs of those in code: a call to round, a decimal, or a whole number that is typed as a value.
+_ROUNDING = re.compile(r"round\(|\d\.\d|= *\d[\d, ]*(#.*)?$", re.M)
 _Ran = Sequence[Outcome]
 _Found = Iterator[Finding]
 _NOT_ANSWERED = note(Kind.BLANK, "Not answered.")
 #: The doubts for which full marks are always proposed.
-_LIKELY_RIGHT = (Kind.RESTORED, Kind.CARRIED)
+_LIKELY_RIGHT = (Kind.RESTORED, Kind.SPOILT, Kind.CARRIED)
 
 
 @dataclass(frozen=True)
@@ -166,9 +168,13 @@ class _Marker:
             yield from self._doubts_of_the_numbers(question.name)
         if _PACKAGE in (outcome.error for outcome in (checked, *ran)):
             return
+        if checked.error not in ("", _FAILED, _BLANK) and self.trial.alone(question).passes(wanted):
+            fault = "answer passes by itself, but another cell makes it fail"
+            yield doubt(Kind.SPOILT, f"the {fault}", f"Your {fault}.")
         if self.wrong:
             yield from self._doubts_of_a_slip(question, checked)
-        if is_personal and any(outcome.passes(wanted, _NEAR) for outcome in (checked, *helped)):
+        slack = _NEAR if _ROUNDING.search(self.restored.answers[question.name].text) else TOLERANCE
+        if is_personal and any(outcome.passes(wanted, slack) for outcome in (checked, *helped)):
             cause = "the answer is close, or is right to one digit, and may only have been rounded"
             yield doubt(Kind.ROUNDED, cause)
         fails_visibly = self.first[question.name].error and checked.error
@@ -199,7 +205,7 @@ class _Marker:
             if shared := sorted(helpers & self.trial.helpers(slip)):
                 cause = f"it shares {listed(shared)} with question {slip.number}, which fails too"
                 yield doubt(Kind.EARLIER_SLIP, cause)
-        if checked.error not in ("", "CheckFailed", self.first[question.name].error):
+        if checked.error not in ("", _FAILED, self.first[question.name].error):
             cause = "the code does not run with our versions of the student's earlier functions"
             yield doubt(Kind.EARLIER_SLIP, cause)
 

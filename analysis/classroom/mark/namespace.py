@@ -96,6 +96,12 @@ def _ordinary(value: object) -> object:
     return value
 
 
+def quotable(name: str, text: str) -> str:
+    """Let an error quote its line of some code, and return the file name to compile that under."""
+    linecache.cache[name] = (len(text), None, text.splitlines(keepends=True), name)
+    return name
+
+
 class Space:
     """A student's `names`, their parameters, and the `solutions` that may be lent to them."""
 
@@ -129,7 +135,5 @@ class Space:
 
         # A student's variable called `sum` or `check` must not change what a check does.
         names = {n: _ordinary(v) for n, v in self.names.items() if n not in vars(builtins)}
-        # A failed check quotes its own line.
-        linecache.cache["<check>"] = (len(text), None, text.splitlines(keepends=True), "<check>")
         ours = {"check": (lambda *_: None) if hidden_only else check, "record": record, "np": np}
-        exec(compile(text, "<check>", "exec"), names | self.parameters | ours)
+        exec(compile(text, quotable("<check>", text), "exec"), names | self.parameters | ours)

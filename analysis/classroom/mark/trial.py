@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from analysis.classroom import source_cells
-from analysis.classroom.collect.restore import Restored, Step, statements
+from analysis.classroom.collect.restore import Restored, Step, binds, statements
 from analysis.classroom.mark import runner
 from analysis.classroom.mark.runner import Outcomes, Setting
 from analysis.classroom.source_cells import Notebook, Question, Role, code_of, functions, questions
@@ -56,17 +56,26 @@ class Trial:
         outcomes = runner.run([*steps, *more], setting)
         return [outcomes[step.name] for step in more if step.role is Role.CHECK]
 
-    def with_all_help(self, question: Question) -> list[runner.Outcome]:
-        """Check each version of an answer, once the whole notebook has run.
-
-        The parameters, the given code and every earlier function are ours throughout.
-        """
+    def _all_lent(self, question: Question) -> Setting:
+        """Keep the parameters, the given code and every earlier function ours throughout."""
         given = "\n".join(s.text for s in self.steps if s.role is Role.GIVEN and not s.explores)
         lent = self.functions(questions(self.source)[: question.number - 1])
         lent += tuple(re.findall(r"(?m)^(?:def )?(\w+)(?:\(| = )", given))
+        return replace(self.setting, lent=(*lent, *self.setting.parameters))
+
+    def with_all_help(self, question: Question) -> list[runner.Outcome]:
+        """Check each version of an answer, once the whole notebook has run."""
         check = self.checks[question.name]
         steps = [step for version in self.versions[question.name] for step in (version, check)]
-        return self._then(steps, replace(self.setting, lent=(*lent, *self.setting.parameters)))
+        return self._then(steps, self._all_lent(question))
+
+    def alone(self, question: Question) -> runner.Outcome:
+        """Check the cells that define an answer, with none of the student's other cells."""
+        names = source_cells.wanted_names(self.source, question)
+        steps = [step for step in self.steps if step.role is Role.GIVEN and not step.explores]
+        steps += [step for step in self.versions[question.name] if binds(step.text, names)]
+        steps.append(self.checks[question.name])
+        return runner.run(steps, self._all_lent(question))[question.name]
 
     def beside_the_solution(self, question: Question) -> list[runner.Outcome]:
         """Return the hidden values of an answer, and of ours on the student's earlier answers."""

@@ -11,6 +11,7 @@ import os
 import random
 import re
 import sys
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -20,11 +21,12 @@ import numpy as np
 
 from analysis.classroom.checks import CheckFailed
 from analysis.classroom.collect.archives import clean
-from analysis.classroom.mark.namespace import PackageUsed, Space, withhold_package
+from analysis.classroom.mark.namespace import PackageUsed, Space, quotable, withhold_package
 
 MAX_MEMORY = 2 * 2**30
 MAX_FILE = 100 * 2**20
 _LONGEST_MESSAGE = 600
+_CELL = "<cell"
 #: By the release of Python, what a line may look like that only that release can read.
 _NEW_SYNTAX = {
     (3, 12): r"""(?i)\b(r?f|fr)["'].*\{|^\s*type \w+.*=|^\s*(def|class) \w+\[""",
@@ -107,6 +109,9 @@ def _noting(result: dict[str, Any]) -> Iterator[None]:
         kind, message = type(error).__name__, clean(str(error)[:_LONGEST_MESSAGE])
         if not isinstance(error, CheckFailed | PackageUsed):
             message = f"{kind}: {message}".removesuffix(": ")
+            frames = traceback.extract_tb(error.__traceback__)
+            if lines := [frame.line or "" for frame in frames if frame.filename.startswith(_CELL)]:
+                message += f"\nIn the line: {clean(lines[-1][:_LONGEST_MESSAGE])}"
         if not result["error"]:
             hint = error.hint if isinstance(error, CheckFailed) else ""
             result.update(error=kind, message=message, hint=hint)
@@ -129,16 +134,18 @@ def _outcomes(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
     # As in Jupyter, an import from __future__ holds for all that follows.
     compiled: Any = codeop.Compile()
     yield {}
-    for step in job["steps"]:
+    for number, step in enumerate(job["steps"]):
         result: dict[str, Any] = {"error": "", "records": [], "obstacles": []}
         with _noting(result):
             if step["is_check"]:
                 space.check(step["text"], result["records"], job["hidden_only"])
             else:
+                text = as_python(step["text"])
+                name = quotable(f"{_CELL} {number}>", text)
                 # A line that fails only here, or only compares with the package, stops no other.
-                for statement in ast.parse(as_python(step["text"])).body:
+                for statement in ast.parse(text).body:
                     with _noting(result):
-                        exec(compiled(ast.Module([statement], []), "<cell>", "exec"), names)
+                        exec(compiled(ast.Module([statement], []), name, "exec"), names)
                     space.lend()
             result["changed"] = space.changed()
         yield result
