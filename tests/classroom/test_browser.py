@@ -161,6 +161,7 @@ def test_work_that_release_1_1_kept_in_the_browser_opens(own, visit):  # noqa: F
     page.evaluate("([name, text]) => localStorage.setItem(name, text)", [name, stored])
     page.reload()
     assert box(page, own, NAME, "rule").locator("textarea").input_value() == "Typed before"
+    assert "changed after" not in box(page, own, NAME, "rule").inner_text()
     save(page, own.results / "a.json")
     assert own.grade() == 0
     assert own.rows()[NAME]["q6_rule"] == "1.5"

@@ -6,7 +6,16 @@ from dataclasses import dataclass
 from analysis.classroom.collect.restore import Answer
 from analysis.classroom.findings import Finding
 from analysis.classroom.mark.marking import UNREADABLE, Marked, Score
-from analysis.classroom.report.record import COMMENT, FILE, HOLD, MARK, Edit, Given, by_place
+from analysis.classroom.report.record import (
+    COMMENT,
+    FILE,
+    HOLD,
+    MARK,
+    Edit,
+    Given,
+    as_value,
+    by_place,
+)
 from analysis.classroom.source_cells import Question
 from analysis.classroom.variants import digest
 from analysis.display.words import listed
@@ -25,18 +34,26 @@ class Box:
     score: Score
     given: Given
 
+    def _contents(self, score: Score) -> list[str]:
+        """Return all that the student offers for a question."""
+        result, answer = self.result, score.answer
+        parts = [answer.text, *answer.pictures, *(cell.text for cell in answer.support)]
+        if score.question.written and not answer.text:
+            parts += [result.elsewhere.text, *result.elsewhere.pictures]
+        if score.question.written or result.trouble:
+            parts += sorted(file.checksum for file in result.work.beside)
+        return parts
+
     @property
     def fingerprint(self) -> str:
         """Changes with anything that a person's mark may rest on, and not with our wording."""
-        result, answer = self.result, self.score.answer
-        parts = [answer.text, *answer.pictures, *(cell.text for cell in answer.support)]
-        if self.score.question.written and not answer.text:
-            parts += [result.elsewhere.text, *result.elsewhere.pictures]
-        if self.score.question.written or result.trouble:
-            parts += sorted(file.checksum for file in result.work.beside)
+        parts = self._contents(self.score)
         if self.score.question is WHOLE_FILE:
             parts += [finding.kind for finding in self.doubts]
-            parts += [Box(result, score, Given()).fingerprint for score in result.scores]
+            parts += [part for score in self.result.scores for part in self._contents(score)]
+        elif not self.score.question.written:
+            # A change in another cell can mend or break this answer.
+            parts += [as_value(self.score.points), as_value(self.score.proposed)]
         return TODAYS + digest(*parts)[:9]
 
     @property
@@ -64,8 +81,9 @@ class Box:
             flags += [] if is_current else [finding.for_teacher for finding in self.doubts]
         elif len(self.marks) > 1:
             flags.append(f"it was given {listed(f'{m:g}' for m in self.marks)}, so choose a mark")
-        elif self.marks and not is_current:
-            flags.append("the answer changed after it was marked")
+        elif self.marks and not is_current and self.points != self.score.points:
+            what = "answer" if self.score.question.written else "answer or its automatic mark"
+            flags.append(f"the {what} changed after it was marked")
         return flags
 
     @property

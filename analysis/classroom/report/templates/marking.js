@@ -45,7 +45,7 @@ function load() {
   const typed = Object.keys(stored).filter((key) => key.startsWith(prefix)).map((key) => JSON.parse(stored[key]));
   for (const article of articles) {
     const { copy, question } = article.dataset;
-    const read = JSON.parse(article.dataset.edits);
+    const read = (article.read = JSON.parse(article.dataset.edits));
     const draft = drafts[`${copy} ${question}`];
     const more = typed.filter((edit) => edit.copy === copy && edit.question === question);
     if (draft && !(draft.saved && read.some((edit) => edit.number >= draft.time))) more.push(...oldEdits(draft));
@@ -100,7 +100,9 @@ function offer(article, value, verb) {
 function show(article) {
   const [input, comment] = all(".mark, .seen, textarea", article);
   const [marks, flags] = [values(article, "mark"), values(article, "hold")];
-  const isCurrent = standing(article, "mark").some((edit) => edit.answer === article.dataset.answer);
+  // Only grade can tell which answer a draft of release 1.1 was for.
+  const isDraft = (edit) => edit.writer.startsWith("old ") && !article.read.includes(edit);
+  const isCurrent = standing(article, "mark").some((edit) => edit.answer === article.dataset.answer || isDraft(edit));
   const text = values(article, "comment").join("\n");
   if (comment.value.trim() !== text) comment.value = text;
   if (input.type === "checkbox") {
@@ -110,7 +112,7 @@ function show(article) {
     if (markIn(input) !== mark) input.value = mark;
     markIn(input);
     if (marks.length > 1) flags.push(`This was given ${marks.join(" and ")}. Choose a mark.`);
-    else if (mark && !isCurrent) flags.push("The answer changed after it was marked.");
+    else if (mark && !isCurrent && mark !== input.placeholder) flags.push("The work changed after it was marked.");
     const { proposed } = article.querySelector(".offers").dataset;
     if (proposed) offer(article, proposed, "Accept the proposed");
     if (flags.length) marks.forEach((value) => offer(article, value, "Keep"));
