@@ -22,11 +22,11 @@ from analysis.classroom.mark import earlier_runs
 from analysis.classroom.mark.marking import Marked, mark
 from analysis.classroom.mark.runner import Setting
 from analysis.classroom.report import earlier_formats, mark_sheet, markup, pages, saved_marks
+from analysis.classroom.report.record import Edit
 from analysis.classroom.report.standing import Standing, standings
 from analysis.display.words import counted
 from analysis.files import outputs
 from analysis.files.export import as_typed, write_csv
-from analysis.files.headers import quoted
 from analysis.files.sheets import AS_FOUND, Reading
 from analysis.notebooks.kernels import WORKERS
 
@@ -93,30 +93,16 @@ def _earlier_rows(folder: Path) -> dict[str, dict[str, str]]:
         return {row["feedback"]: row for row in csv.DictReader(file)}
 
 
-def _kept(folder: Path, works: Sequence[Work]) -> tuple[dict[str, Marked], list[str]]:
-    """Return the earlier result of each student who has no file this time, and notices."""
-    results, rows = earlier_runs.read_results(folder), _earlier_rows(folder)
-    kept, replaced = {}, []
-    for work in works:
-        copy, result = work.copy, results.get(work.copy.code)
-        if work.submission:
-            before = result and result.work.submission
-            if before and before.checksum != work.submission.checksum:
-                replaced.append(copy.student.name)
-        elif result:
-            kept[copy.code] = replace(result, work=replace(result.work, copy=copy))
-        elif rows.get(_page_name(copy), {}).get("submission"):
+def _refuse_to_forget(folder: Path, absent: Sequence[Copy]) -> None:
+    """Refuse to count as missing someone whom an earlier release marked."""
+    rows = _earlier_rows(folder)
+    for copy in absent:
+        if rows.get(_page_name(copy), {}).get("submission"):
             raise ValueError(
                 f"{copy.student.label} has no file here, but is marked in {folder / GRADES} by a "
                 "release that kept no work; grade the whole download once before any late files, "
                 "or add --fresh to count everyone with no file as missing"
             )
-    names = [result.work.copy.student.name for result in kept.values()]
-    news = {
-        "No file here, so kept as marked before (--fresh would not)": names,
-        "Marked on another file than before": replaced,
-    }
-    return kept, [f"{what}: {quoted(whose, 5)}" for what, whose in news.items() if whose]
 
 
 def _keep_upload(folder: Path, built: Path, students: Sequence[Standing]) -> list[tuple[str, str]]:
@@ -186,12 +172,25 @@ def _publish(
     return uploads + gradebook.pack_feedback(built, final_pages)
 
 
+def _read_marks(
+    folder: Path, key: Key, named: Sequence[Path], reading: Reading
+) -> tuple[dict[Path, set[Edit]], mark_sheet.Typed]:
+    """Return the edits in each saved file and each copy of the sheet, and the sheet's own."""
+    sheet = folder / mark_sheet.WRITTEN
+    paths = [*sorted(path for path in folder.glob("[!.~]*") if path.is_file()), *named]
+    copies = [path for path in paths if path != sheet and mark_sheet.is_copy(path)]
+    files = saved_marks.read_saved(folder, [path for path in named if path not in copies], key)
+    typed = mark_sheet.read_typed(sheet, key, reading, files.values())
+    for path in copies:
+        files[path] = mark_sheet.read_typed(path, key, reading, files.values()).edits
+    return files, typed
+
+
 def _with_peoples_marks(
     results: Sequence[Marked], folder: Path, key: Key, saved: Sequence[Path], reading: Reading
 ) -> tuple[list[Standing], list[str]]:
     """Add what is new in the saved files and the sheet to the record. Also return notices."""
-    files = saved_marks.read_saved(folder, saved, key)
-    typed = mark_sheet.read_typed(folder / mark_sheet.WRITTEN, key, reading, files.values())
+    files, typed = _read_marks(folder, key, saved, reading)
     edits = typed.edits.union(*files.values())
     edits.update(earlier_formats.with_todays_fingerprints(standings(results, edits)))
     students, notices = standings(results, edits), typed.notices
@@ -243,12 +242,14 @@ def grade(
     reading, export_reading = _shared_out(reading, export is not None)
     book, key = gradebook.read_gradebook(export, export_reading, key) if export else (None, key)
     # A slip in the marks is refused now, and they are read again later in case of a new save.
-    files = saved_marks.read_saved(folder, saved, key)
-    mark_sheet.read_typed(folder / mark_sheet.WRITTEN, key, reading, files.values())
+    _read_marks(folder, key, saved, reading)
     works, notices = _collect(submissions, key, due)
     if not any(work.submission for work in works):
         raise ValueError(f"no file in {submissions} belongs to a student in {key_file}")
-    kept, about_kept = ({}, []) if fresh else _kept(folder, works)
+    kept, about_kept = ({}, []) if fresh else earlier_runs.kept(folder, works)
+    absent = [work.copy for work in works if not work.submission and work.copy.code not in kept]
+    if not fresh:
+        _refuse_to_forget(folder, absent)
     late = book.late() if book else set()
     for work in works:
         work.late |= work.copy.code in late and work.submission is not None

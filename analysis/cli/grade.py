@@ -35,12 +35,12 @@ def register(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help="saved from the marking page, if it is not in the output folder; may repeat",
+        help="saved marks, or a copy of written.csv, from outside the output folder; may repeat",
     )
     parser.add_argument(
         "--fresh",
         action="store_true",
-        help="count students with no file here as missing, even if an earlier run marked them",
+        help="forget the files of earlier runs, so that students with no file here are missing",
     )
     parser.add_argument("--due", metavar="TIME", help='such as "2025-10-01 17:00"; notes lateness')
     parser.add_argument("--output", type=Path, metavar="DIR", help="default: beside the key")

@@ -229,6 +229,24 @@ def test_marks_survive_a_spreadsheet_a_resubmission_and_a_lost_file(marked, caps
     assert "marking: 100%" in errors
 
 
+def test_a_resubmission_gives_way_neither_to_the_old_download_nor_to_a_pdf(marked):
+    def graded(*options):
+        assert marked.grade(*options) == 0
+        row = marked.rows()["Zoë Tëst"]
+        return row["total"], row["status"]
+
+    (path,) = marked.inbox.iterdir()
+    first = path.read_bytes()
+    marked.hand_in("Zoë Tëst", marked.blank("Zoë Tëst"))
+    assert graded() == ("0", "marked")
+    path.write_bytes(first)
+    assert graded() == ("0", "marked")
+    assert graded("--fresh") == ("13", "provisional")
+    path.rename(path.with_suffix(".pdf")).write_bytes(b"%PDF-1.7")
+    assert graded() == graded() == ("13", "review")
+    assert marked.rows()["Zoë Tëst"]["notes"].count("is no notebook") == 1
+
+
 def test_a_slip_in_the_marks_is_refused_and_nothing_changes(marked, capsys):
     rows = read_csv(marked.sheet)
     for change, cause in [

@@ -11,6 +11,7 @@ from analysis.classroom import assignments
 from analysis.classroom.collect.restore import Answer
 from analysis.classroom.collect.submissions import HandedCell, Submission
 from analysis.classroom.collect.which_file import Work
+from analysis.classroom.findings import Kind, doubt
 from analysis.classroom.grades import _with_peoples_marks
 from analysis.classroom.key import Copy, Key
 from analysis.classroom.mark.marking import Marked, Score
@@ -182,6 +183,33 @@ def test_a_written_answer_that_is_only_code_is_flagged_when_it_changes(tmp_path)
         assert given == ([2], [], ["the answer changed after it was marked"])
     type_in_sheet(tmp_path, review="")
     assert graded(tmp_path, result=answered("print(2)"))["inference"] == ([2], [], [])
+
+
+def test_a_ruling_is_reopened_when_another_cell_changes_the_automatic_mark(tmp_path):
+    def scored(points, proposed=None):
+        findings = (doubt(Kind.EARLIER_SLIP, "a doubt"),) if points is None else ()
+        score = replace(SCORES[1], points=points, proposed=proposed, findings=findings)
+        return replace(RESULT, scores=[SCORES[0], score, *SCORES[2:]])
+
+    graded(tmp_path, result=scored(None, proposed=0))
+    first, second, *rest = read_csv(tmp_path / "written.csv")
+    write_csv(tmp_path / "written.csv", [first, second | {"mark": "0"}, *rest])
+    assert graded(tmp_path, result=scored(None, proposed=0))["modified"] == ([0], [], [])
+    flag = "the answer or its automatic mark changed after it was marked"
+    assert graded(tmp_path, result=scored(2))["modified"] == ([0], [], [flag])
+    assert graded(tmp_path, result=scored(0))["modified"] == ([0], [], [])
+
+
+def test_a_copy_of_the_sheet_is_read_under_any_name(tmp_path):
+    graded(tmp_path)
+    first, *rest = read_csv(tmp_path / "written.csv")
+    copy = [first | {"mark": "1", "comment": "From a copy"}, *rest]
+    write_csv(tmp_path / "written (1).txt", copy, "utf-16", delimiter="\t")
+    assert graded(tmp_path)["inference"] == ([1], ["From a copy"], [])
+    type_in_sheet(tmp_path, mark="2")
+    assert (
+        graded(tmp_path)["inference"] == graded(tmp_path)["inference"] == ([2], ["From a copy"], [])
+    )
 
 
 @pytest.mark.parametrize(

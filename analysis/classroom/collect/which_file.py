@@ -28,6 +28,8 @@ class Work:
     beside: list[Submission] = field(default_factory=list)
     late: bool = False
     findings: list[Finding] = field(default_factory=list)
+    #: The checksums of the files that earlier runs marked, and that this one has replaced.
+    superseded: list[str] = field(default_factory=list)
 
 
 def _numbers_of_a_copy(work: Work, submission: Submission, key: Key) -> Iterator[Finding]:

@@ -122,6 +122,13 @@ def _changes(
             yield Edit(*place, name, value, answer, digest(value, answer, str(saw))[:12], 0, saw)
 
 
+def is_copy(path: Path) -> bool:
+    """Know the sheet by a heading, whatever its name. Dropping zeros lets this match UTF-16."""
+    with path.open("rb") as file:
+        start = file.read(1_000).replace(b"\0", b"")
+    return b"edit_ids" in start and not start.startswith((b"{", b"<"))
+
+
 def read_typed(path: Path, key: Key, reading: Reading, files: Collection[set[Edit]]) -> Typed:
     """Read the sheet, given the edits of the record and of each saved file."""
     typed = Typed()
