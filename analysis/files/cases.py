@@ -43,12 +43,12 @@ def beside(own: Mapping[str, object], others: Mapping[str, str]) -> dict[str, ob
     return row | dict(own)
 
 
-def _other_cells(sheet: Sheet, cells: Sequence[str]) -> dict[str, str]:
-    """Return the cells that no output field repeats."""
-    others: dict[str, str] = {}
+def _other_columns(sheet: Sheet) -> dict[str, int]:
+    """Return the place of each column that no output field repeats, under a heading of its own."""
+    others: dict[str, int] = {}
     for i in sorted({*sheet.others(), *(sheet.columns[n] for n in _COUNTS if n in sheet.columns)}):
         heading = sheet.headings[i]
-        others[f"{heading} ({i + 1})" if heading in others else heading] = str(cells[i])
+        others[f"{heading} ({i + 1})" if heading in others else heading] = i
     return others
 
 
@@ -94,7 +94,8 @@ def _row_values(
                     raise
                 way = sheet.advice.leave_unused.format(name=name)
                 raise ValueError(f"{error} (to leave this column unused, {way})") from None
-    if not all(values.is_blank(sheet.text(row, name)) for name in _COUNTS):
+    has_counts = "positive" in sheet.columns
+    if has_counts and not all(values.is_blank(sheet.text(row, name)) for name in _COUNTS):
         tested = sheet.read(row, "tested", values.count)
         positive = sheet.read(row, "positive", lambda t, **o: values.count(t, 0, tested, **o))
         given["prevalence"] = sheet.read(
@@ -111,7 +112,7 @@ def _require_values(
 ) -> None:
     """Refuse a row that has no value from one of the `needed` sets, and name its column."""
     for choices in needed:
-        if not any(name in given for name in choices):
+        if given.keys().isdisjoint(choices):
             column = next(present[name] for name in choices if name in present)
             is_note = not any(map(values.is_figure, filter(None, row.cells)))
             note = "; if the row is a note, delete it" if is_note else ""
@@ -128,14 +129,14 @@ def _defaults_used(
     used, notices = [], []
     for name in {**usual, **defaults}:
         same = _RATES if name in _RATES else (name,)
-        lacking = [number for number, given in own.items() if not any(n in given for n in same)]
+        lacking = [number for number, given in own.items() if given.keys().isdisjoint(same)]
         if name in defaults and len(lacking) < len(own):
             notices.append(f"the {name} that you gave is not used where a row has its own value")
         if lacking and (name in defaults or not any(other in defaults for other in same)):
             value = f"{defaults[name]} (as you gave it)" if name in defaults else usual[name]
             where = f" in {rows_named(lacking)}" if len(lacking) < len(own) else ""
             used.append(f"{name} = {value}{where}")
-    if both := [number for number, given in own.items() if all(n in given for n in _RATES)]:
+    if both := [number for number, given in own.items() if given.keys() >= set(_RATES)]:
         notices.append(f"upper_bound is not used where there is a prevalence: {rows_named(both)}")
     if used:
         notices.insert(0, f"not in the {source}, so taken as: {'; '.join(used)}")
@@ -193,6 +194,8 @@ def read_cases(
     if required is None:
         needed = [[n] for n in ("population", "prevalence") if n in present and n not in defaults]
     doubts = {name: column_names.doubt(table, name, reading.columns) for name in table.columns}
+    strays = {name: column_names.stray_units(table, name) for name in table.columns}
+    other_columns = _other_columns(table)
     lines, own, at_zero = [], {}, []
     cautions = list(doubts.values())
     for row in table.rows:
@@ -211,12 +214,13 @@ def read_cases(
         except ValueError as error:
             cause = ". ".join([str(error), *filter(None, doubts.values())])
         # A row's own prevalence or bound outranks either one from the command line.
-        overruled = _RATES if any(name in given for name in _RATES) else ()
+        overruled = () if given.keys().isdisjoint(_RATES) else _RATES
         found = {k: v for k, v in defaults.items() if k not in overruled} | given
-        mine = [doubts.get(name) or column_names.stray_unit(table, row, name) for name in given]
+        mine = [doubts.get(name) or strays.get(name, {}).get(row.number, "") for name in given]
         cautions += mine
         caution = " ".join(filter(None, mine))
-        lines.append(Line(row.number, found, _other_cells(table, row.cells), cause, caution))
+        others = {heading: str(row.cells[i]) for heading, i in other_columns.items()}
+        lines.append(Line(row.number, found, others, cause, caution))
     told = _defaults_used(own, defaults, usual or {}, reading.advice.source)
     if at_zero:
         told.append(f"the upper bound is used where the prevalence is 0: {rows_named(at_zero)}")

@@ -1,11 +1,11 @@
 """What the headings in a file of cases or samples mean, and which must not be passed over."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 
 from analysis.files.headers import plain_heading, quoted
-from analysis.files.sheets import Row, Sheet
+from analysis.files.sheets import Sheet
 from analysis.files.units import split_unit
 from analysis.files.values import is_figure
 
@@ -108,24 +108,29 @@ def options_above(sheet: Sheet, names: Collection[str]) -> list[str]:
     ]
 
 
-def stray_unit(sheet: Sheet, row: Row, name: str) -> str:
-    """Return a caution if a bare rate is read as a fraction, with a unit standing nearby."""
-    if name not in _RATES:
-        return ""
-    text = sheet.text(row, name)
-    bare = is_figure(text) and not re.search(r"[%‰/a-df-z]", text)
-    if not bare or split_unit(sheet.heading(name))[1].per != 1:
-        return ""
-    nearby = [cell for cells in sheet.above.values() for cell in cells]
-    for heading, cell in zip(sheet.headings, row.cells, strict=True):
-        if plain_heading(heading) in ("unit", "units"):
-            nearby.append(cell)
-        elif re.search(_MEANS["prevalence"], plain_heading(heading)):
-            nearby.append(heading)
-    if hint := next((cell for cell in nearby if split_unit(cell)[1].per != 1), None):
-        return (
-            f"CAUTION: {sheet.heading(name)!r} is read as a fraction, so 0.5 is 50%, although the "
-            f"{sheet.advice.source} also says {quoted([hint])}. "
-            "If that is its unit, put it in the heading."
-        )
-    return ""
+def stray_units(sheet: Sheet, name: str) -> dict[int, str]:
+    """Return a caution for each row whose bare rate is read as a fraction, with a unit nearby."""
+    if name not in _RATES or split_unit(sheet.heading(name))[1].per != 1:
+        return {}
+    in_every_row = [cell for cells in sheet.above.values() for cell in cells]
+    in_every_row += [h for h in sheet.headings if re.search(_MEANS["prevalence"], plain_heading(h))]
+    units = [i for i, h in enumerate(sheet.headings) if plain_heading(h) in ("unit", "units")]
+    shared_hint = _first_unit(in_every_row)
+    if not shared_hint and not units:
+        return {}
+    cautions = {}
+    for row in sheet.rows:
+        text = row.cells[sheet.columns[name]]
+        hint = shared_hint or _first_unit(row.cells[i] for i in units)
+        if hint and is_figure(text) and not re.search(r"[%‰/a-df-z]", text):
+            cautions[row.number] = (
+                f"CAUTION: {sheet.heading(name)!r} is read as a fraction, so 0.5 is 50%, although "
+                f"the {sheet.advice.source} also says {quoted([hint])}. "
+                "If that is its unit, put it in the heading."
+            )
+    return cautions
+
+
+def _first_unit(texts: Iterable[str]) -> str:
+    """Return the first text that names the unit of a rate, or nothing."""
+    return next((text for text in texts if split_unit(text)[1].per != 1), "")

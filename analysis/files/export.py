@@ -40,7 +40,10 @@ def rows_text(rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     # This line ending makes the writer quote both kinds of line break; only the rows then lose it.
     csv.writer(text, lineterminator="\r\n").writerows(map(spreadsheet_text, row) for row in rows)
-    return re.sub(r'("[^"]*")|\r\n', lambda found: found[1] or "\n", text.getvalue())
+    # Cut at the quotation marks: the pieces 0, 2, 4, ... are then outside every quoted cell.
+    pieces = text.getvalue().split('"')
+    pieces[::2] = [piece.replace("\r\n", "\n") for piece in pieces[::2]]
+    return '"'.join(pieces)
 
 
 def csv_text(frame: "pd.DataFrame") -> str:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -54,6 +55,8 @@ _ADVICE = Advice(
 )
 
 
+# A column of results has a few words, many times over.
+@lru_cache(256)
 def _word(cell: str) -> str:
     """Drop case, spacing, the kind of dash, and what spreadsheets add to a sign or a digit."""
     text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", cell).casefold())

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from analysis.files import values
-from analysis.files.grids import Grid, load
+from analysis.files.grids import Grid, contents, load
 from analysis.files.headers import (
     NAME_A_COLUMN,
     Header,
@@ -32,6 +32,7 @@ Item = TypeVar("Item")
 MAX_ROWS = 100_000
 MAX_COLUMNS = 1_000
 TOTALS = ("total", "totals", "grandtotal")
+_TOTAL = re.compile(r"(sub|grand)?\W*totals?\b", re.I)
 
 
 @dataclass(frozen=True)
@@ -161,7 +162,7 @@ def _tidy(cell: str) -> str:
     if isinstance(cell, Unstored):
         return cell
     text = unicodedata.normalize("NFC", cell.strip())
-    return type(cell)(text)
+    return text if type(cell) is str else type(cell)(text)
 
 
 def _body(header: Header, is_text: bool) -> tuple[dict[int, str], list[Row]]:
@@ -180,7 +181,7 @@ def _body(header: Header, is_text: bool) -> tuple[dict[int, str], list[Row]]:
                 'put quotation marks around a value that holds the separator, such as "2,5%"'
             )
         # A row of nothing but merged cells is the lower part of the row above.
-        own = [cell for cell in cells if cell and not isinstance(cell, Below | Beside)]
+        own = [cell for cell in cells if cell and not isinstance(cell, (Below, Beside))]
         # So is the second row of a header, some of whose headings reach down into it.
         in_header = not rows and any(isinstance(cell, Below) and cell in repeat for cell in cells)
         if own and own != repeat and not in_header:
@@ -194,10 +195,12 @@ def _body(header: Header, is_text: bool) -> tuple[dict[int, str], list[Row]]:
     used = {i for _, cells in rows for i, c in enumerate(cells) if c and not isinstance(c, Beside)}
     kept = sorted(used | {i for i, heading in enumerate(headings) if heading})
     names = {i: _cell_at(headings, i) or f"column {i + 1}" for i in kept}
-    return names, [
-        Row(number, tuple(_cell_at(cells, i) for i in kept), number in hidden)
-        for number, cells in rows
-    ]
+
+    def kept_cells(cells: list[str]) -> tuple[str, ...]:
+        keeps_all = len(cells) == len(kept) == kept[-1] + 1
+        return tuple(cells if keeps_all else (_cell_at(cells, i) for i in kept))
+
+    return names, [Row(number, kept_cells(cells), number in hidden) for number, cells in rows]
 
 
 def _cell_at(cells: Sequence[str], place: int) -> str:
@@ -225,11 +228,7 @@ def _ends_in_total(rows: Sequence[Row], words: Collection[str], labels: Collecti
 
 def _odd_rows(rows: Sequence[Row], totals: Collection[str]) -> list[str]:
     """Point out the rows that are read although the user may not count them."""
-    sums = [
-        row.number
-        for row in rows
-        if totals and re.match(r"(sub|grand)?\W*totals?\b", next(filter(None, row.cells)), re.I)
-    ]
+    sums = [row.number for row in rows if totals and _TOTAL.match(next(filter(None, row.cells)))]
     kinds = {"hidden": [row.number for row in rows if row.hidden], "labelled as a total": sums}
     return [
         f"CAUTION: {kind}, but read like any other: {rows_named(numbers)}. Delete what is not meant"
@@ -253,8 +252,8 @@ def _header(
     path: Path, wanted: Wanted, reading: Reading, bare: str
 ) -> tuple[Header, bool, list[str]]:
     """Return a file's header, whether the file is text, and notices."""
-    advice = reading.advice
-    grids, is_text, notice = load(path, reading.encoding, advice.encoding)
+    advice, data = reading.advice, contents(path)
+    grids, is_text, notice = load(data, reading.encoding, advice.encoding)
     notices = [notice] if notice else []
     if reading.encoding and not is_text:
         notices.append("--encoding is not used, since this is a workbook")
@@ -270,7 +269,7 @@ def _header(
         headers = find_headers(grids, wanted)
     except NoHeader as error:
         if reading.unheaded:
-            fresh_grids, _, _ = load(path, reading.encoding, advice.encoding)
+            fresh_grids, _, _ = load(data, reading.encoding, advice.encoding)
             if supplied := _unheaded(fresh_grids, reading.unheaded):
                 return supplied, is_text, [*notices, "it has no headings, so every line is read"]
         # A bare list, such as one of ids, needs no header: one table with a single column.
@@ -279,7 +278,7 @@ def _header(
         if not may_be_bare or first is None or sum(map(bool, first.headings)) != 1:
             raise
         # The search for a header has used up some rows, so start again from the top.
-        fresh_grids, _, _ = load(path, reading.encoding, advice.encoding)
+        fresh_grids, _, _ = load(data, reading.encoding, advice.encoding)
         rows = iter(next(iter(fresh_grids.values())))
         text = "".join(first.headings)
         place = first.headings.index(text)

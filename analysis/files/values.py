@@ -20,6 +20,7 @@ Reader = Callable[..., Any]
 Item = TypeVar("Item")
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?")
+_NUMBER_IN_ASCII = re.compile(r"[0-9.,e%-]+")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[ ,.'_])\d{3}((?P=mark)\d{3})*(?P<zeros>[.,]0+)?")
 _LAKH = re.compile(r"[1-9]\d?(,\d\d)+,\d{3}")
 _RATIO = re.compile(r"(.+?) ?(?:/|in|per|out of) ?(.+)")
@@ -52,6 +53,9 @@ def _refuse_split_number(value: object) -> None:
 
 
 def _cleaned(value: object) -> str:
+    # A sheet may have 100,000 of these, and they need no cleaning.
+    if type(value) is str and _NUMBER_IN_ASCII.fullmatch(value):
+        return value
     text = unicodedata.normalize("NFKC", str(value)).lower()
     text = text.translate({0x2212: "-", 0x2044: "/", 0x2019: "'", 0x200B: "", 0xFEFF: ""})
     # A spreadsheet marks text with a leading apostrophe, or as ="...".
@@ -121,7 +125,7 @@ def count(
 
 def _share(text: str, per: int, decimal_comma: bool) -> Decimal | None:
     for sign, whole in _SIGNS.items():
-        if text.endswith(sign) or text.startswith(sign):
+        if sign in text and (text.endswith(sign) or text.startswith(sign)):
             number = _decimal(text.replace(sign, "", 1))
             return None if number is None else number / whole
     if ratio := _RATIO.fullmatch(text):
@@ -271,7 +275,7 @@ def is_blank(value: object) -> bool:
 
 def has_decimal_comma(text: str) -> bool:
     """Say whether a cell can only be a number with a decimal comma."""
-    return bool(
+    return "," in text and bool(
         re.fullmatch(r"0,\d+(e-?\d+)?|\d+,(\d{1,2}|\d{4,})(e-?\d+)?|\d+,\d+\s*%", text, re.I)
     )
 

@@ -1,3 +1,6 @@
+import os
+from pathlib import Path
+
 import openpyxl
 import pytest
 
@@ -225,3 +228,13 @@ def test_ids_stay_as_typed_and_must_differ(tmp_path):
         ValueError, match="row 4, column 'id': '007' is a duplicate of the id in row 2"
     ):
         read_samples(saved(tmp_path, "id,risk\n007,1%\n7,2%\n007,0\n"))
+
+
+@pytest.mark.skipif(not Path("/dev/fd").is_dir(), reason="a pipe has no path here")
+def test_a_bare_list_is_read_from_a_pipe():
+    reading_end, writing_end = os.pipe()
+    with os.fdopen(reading_end, "rb"):
+        with os.fdopen(writing_end, "wb") as pipe:
+            pipe.write(b"A1\nA2\n")
+        lines, _ = read_samples(Path(f"/dev/fd/{reading_end}"), with_risks=False)
+    assert [line.values["id"] for line in lines] == ["A1", "A2"]
