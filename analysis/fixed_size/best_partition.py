@@ -215,7 +215,11 @@ def cheapest_sizes(costs: Floats, population: int) -> Counter[int]:
     best[0] = 0
     for size in useful:
         # Offer 1, 2, 4, ... groups of this size in turn. Any number of them is a sum of those.
-        for copies in 2 ** np.arange((left // size).bit_length()):
+        for doublings in range((left // size).bit_length()):
+            copies = 2**doublings
+            # An offer with more excess than the rival is no part of the best partition.
+            if excess[size - 1] * copies > ceiling + 1e-9:
+                break
             offer = best[: -size * copies] + excess[size - 1] * copies
             better = np.flatnonzero(offer < best[size * copies :] - 1e-13)
             best[better + size * copies], last[better + size * copies] = offer[better], size

@@ -1,5 +1,6 @@
 """The best partition for D, D′ or S when the test can err."""
 
+from functools import lru_cache
 from math import ceil, sqrt
 
 import numpy as np
@@ -24,14 +25,20 @@ def noisy_pool_limit(prevalence: float) -> int:
     return ceil(min(3 / sqrt(prevalence), MAX_NOISY_POOL)) if prevalence else MAX_NOISY_POOL
 
 
+# A search for a floor on detection asks for the same groups again under each cap.
+@lru_cache(maxsize=4 * MAX_NOISY_POOL)
+def _equal_group(member: Procedure, size: int, p: float, assay: Assay, infer_last: bool) -> Tally:
+    return group_tally(member, np.full(size, p), assay, infer_last)
+
+
 def group_tallies(
     procedure: str, largest: int, p: float, assay: Assay, infer_last: bool
 ) -> list[Tally]:
     """Return the tally of one group of each size from 1 to `largest`."""
-    member, risks = Procedure(procedure), np.full(largest, p)
+    member = Procedure(procedure)
     if member is Procedure.STERRETT:
-        return list(sterrett_tallies(risks.tolist(), assay, infer_last))
-    return [group_tally(member, risks[: k + 1], assay, infer_last) for k in range(largest)]
+        return list(sterrett_tallies([p] * largest, assay, infer_last))
+    return [_equal_group(member, k + 1, p, assay, infer_last) for k in range(largest)]
 
 
 def partition_with_errors(

@@ -59,7 +59,9 @@ def retest_order(procedure: Procedure, rising: list[int]) -> list[int]:
 
 def _shrink(products: Floats, factor: float) -> None:
     products *= factor
-    np.maximum(products, _FLOOR, out=products)
+    # The first product is that of the largest pool, and so the least.
+    if products[0] < _FLOOR:
+        np.maximum(products, _FLOOR, out=products)
 
 
 def _by_size(assay: Assay, limit: int, length: int) -> Floats:
@@ -74,7 +76,7 @@ def _dorfman_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Iter
     With `infer`, which is D′, the chance that its last test is skipped is taken off.
     """
     se, sp = _by_size(assay, limit, limit), assay.specificity
-    sizes = np.arange(limit, 0, -1.0)
+    sizes, perfect = np.arange(limit, 0, -1.0), assay.perfect
     # A pool reads positive with chance se if it is dirty, and se + sp - 1 less than that if clean.
     cost_if_dirty, saved_if_clean = 1 + se * sizes, (se + sp - 1) * sizes
     # For the pool that starts at each person, the chances that its members so far are all negative
@@ -87,9 +89,9 @@ def _dorfman_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Iter
         pools = slice(starts.start - end - 1, None)
         costs = cost_if_dirty[pools] - saved_if_clean[pools] * clean[starts]
         # The last test is skipped if the pool reads positive and all the others read negative.
-        if infer and assay.perfect and p < 1:
+        if infer and perfect and p < 1:
             costs -= p / (1 - p) * clean[starts]
-        elif infer and not assay.perfect:
+        elif infer and not perfect:
             # As above: se, but less if the pool is clean, which needs the last to be negative too.
             costs -= se[pools] * silent[starts] - (se[pools] + sp - 1) * (1 - p) * both[starts]
             _shrink(silent[starts], 1 - assay.reads_positive(p, 1))
@@ -143,6 +145,7 @@ def _sterrett_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Ite
     search = 1 + reads_middle * pooled_low_high + (1 - reads_middle) * search_two
     clean = (1 - low) * (1 - middle) * (1 - high)
     pooled = 1 + se[-3] * search - saving[-3] * clean
+    reads = (se[-1] * risks + (1 - sp) * (1 - risks)).tolist()
     for end, p in enumerate(risks.tolist()):
         largest = min(end + 1, limit)
         first = end + 1 - largest
@@ -150,12 +153,14 @@ def _sterrett_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Ite
             # Put this person in front of each pool that already has three or more.
             starts, sizes = slice(first, end - 2), slice(-largest, -3)
             _shrink(clean[starts], 1 - p)
-            search[starts] += 1 + assay.reads_positive(p, 1) * (pooled[starts] - search[starts])
+            search[starts] += 1 + reads[end] * (pooled[starts] - search[starts])
             pooled[starts] = 1 + se[sizes] * search[starts] - saving[sizes] * clean[starts]
-        three_or_more = pooled[first : max(end - 1, first)]
-        two, one = pooled_low_middle[end - 1], 1.0
-        # If `largest` is 1, the slice drops the pool of two.
-        yield np.concatenate([three_or_more, [two, one]])[-largest:]
+        # The last two entries are the pools of two and of one, which `pooled` does not hold.
+        costs = pooled[first : end + 1].copy()
+        if largest > 1:
+            costs[-2] = pooled_low_middle[end - 1]
+        costs[-1] = 1
+        yield costs
 
 
 def optimal_risk_partition(
@@ -223,9 +228,10 @@ def cut_by_risk(
     for stop, (all_costs, cap) in enumerate(zip(columns, caps[order].tolist(), strict=True), 1):
         costs = all_costs[-cap:]
         costs += best[stop - costs.size : stop]
-        best[stop] = costs.min()
+        # On a short array, `argmin` is several times as fast as `min`.
+        best[stop] = least = costs.item(costs.argmin())
         # The costs run from the largest pool down, so the last of the cheapest is the smallest.
-        cheapest = (costs <= best[stop] * (1 + 1e-15)).nonzero()[0]
+        cheapest = (costs <= least * (1 + 1e-15)).nonzero()[0]
         sizes.append(costs.size - int(cheapest[-1]))
     pools, stop = [], chances.size
     while stop:

@@ -19,6 +19,7 @@ then means that nobody who waits is positive.
 """
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
@@ -27,7 +28,7 @@ from analysis.model import checks
 from analysis.model.assay import Assay, Tally
 from analysis.model.checks import Floats
 from analysis.model.counts import NEGLIGIBLE, Counts
-from analysis.model.queue_rule import FLAG, Queue, State
+from analysis.model.queue_rule import END, FLAG, Queue, State
 from analysis.model.series import all_negative, any_positive, decay
 
 MAX_QUEUE = 10_000
@@ -39,6 +40,7 @@ _TAIL_COUNTS = 16
 # A sweep holds arrays for about twice as many states as the largest pool has people. This keeps
 # them near 300 MB in all.
 _CELLS = 20_000_000
+_KEPT = 256
 
 
 def most_tests(rule: Queue) -> int:
@@ -68,10 +70,10 @@ def perfect_chances(rule: Queue, p: float) -> Iterator[float]:
     The probability of being in each state moves forward one test at a time.
     """
     # A row for each state, by its number in `rule.graph`: row 0 is the end, and the last the start.
-    rows = [(0, 0, 0, 0), *((state[1], size, a, b) for state, size, a, b in rule.graph)]
-    suspects, size, positive, negative = np.array(rows).T
+    states, *columns = zip((END, 0, 0, 0), *rule.graph, strict=True)
+    suspects, size, positive, negative = np.array([[state[1] for state in states], *columns])
     # A flag takes no test, so a move to it goes straight on to its successor.
-    onward = np.where(suspects == FLAG, positive, np.arange(len(rows)))
+    onward = np.where(suspects == FLAG, positive, np.arange(len(states)))
     positive, negative, rate = onward[positive], onward[negative], decay(p)
     # Among suspects, condition on their including a positive. The pool can then be negative only if
     # the rest of them include one. At p = 0 there are never any suspects.
@@ -80,7 +82,7 @@ def perfect_chances(rule: Queue, p: float) -> Iterator[float]:
     rest_dirty = np.where(searching, any_positive((suspects - size).clip(0), rate), 1.0)
     chance_positive = any_positive(size, rate) / suspects_dirty
     chance_negative = all_negative(size, rate) * rest_dirty / suspects_dirty
-    mass = np.zeros(len(rows))
+    mass = np.zeros(len(states))
     mass[-1] = 1
     while mass.sum() > NEGLIGIBLE:
         yield float(mass[0])
@@ -111,6 +113,19 @@ class _Chain:
         self.largest = max((size for _, size, _, _ in rule.graph), default=1)
         self.clean = all_negative(np.arange(self.largest + 1), decay(p))
         self.first_at = p * self.clean
+        # Neighbouring states ask for the same few of these.
+        self.chances = lru_cache(_KEPT)(self._chances)
+        self.reads_positive = lru_cache(_KEPT)(self._reads_positive)
+
+    def _chances(self, span: int) -> Floats:
+        """Return the chances that a fresh ``d`` is 0, 1, 2, ..., and last `span` or more."""
+        return np.append(self.first_at[:span], self.clean[span])
+
+    def _reads_positive(self, size: int) -> Floats:
+        """Return the chance that a pool of `size` reads positive, for each ``d``."""
+        chances = np.full(self.largest + 1, 1 - self.assay.specificity)
+        chances[:size] = self.assay.detects(size)
+        return chances
 
     def blank(self, rows: int, waiting: int) -> Floats:
         """Return room for a value. Its last column is for that ``d`` and all larger ones."""
@@ -118,9 +133,7 @@ class _Chain:
 
     def average(self, value: Floats, least: int = 0) -> Floats:
         """Average over ``d``, given that it is at least `least`."""
-        span = value.shape[1] - 1 - least
-        nearby = value[:, least:-1] @ self.first_at[:span]
-        return np.asarray(nearby + self.clean[span] * value[:, -1])
+        return value[:, least:] @ self.chances(value.shape[1] - 1 - least)
 
     def leave(
         self, out: Floats, size: int, after: Floats, if_dirty: float, if_clean: float
@@ -139,11 +152,8 @@ class _Chain:
 
     def test(self, out: Floats, size: int, positive: Floats, negative: Floats) -> None:
         """Fill `out` with the value just after a test of the first `size` people."""
-        detected = self.assay.detects(size)
-        self.leave(out, size, negative, 1 - detected, self.assay.specificity)
-        reads_positive = np.full(out.shape[1], 1 - self.assay.specificity)
-        reads_positive[:size] = detected
-        out += positive * reads_positive
+        self.leave(out, size, negative, 1 - self.assay.detects(size), self.assay.specificity)
+        out += positive * self.reads_positive(size)[: out.shape[1]]
 
 
 def tally(

@@ -153,6 +153,45 @@ class QueueRule(Queue):
             x = self.defective_step(m)
         return after_pool(n, m, x, self.infer_last)
 
+    @cached_property
+    def graph(self) -> list[tuple[State, int, int, int]]:
+        """The same list as `Queue.graph`, in a third of the time.
+
+        Among m suspects this rule does the same wherever they stand, so `branch` is asked once for
+        each m. And if everyone is positive, every place has a fresh pool and a flag.
+        """
+        searches: dict[int, tuple[int, int, int]] = {}
+
+        def step(n: int, m: int) -> tuple[int, int, int]:
+            """Return the pool, and the suspects after a positive and after a negative result."""
+            if m in searches:
+                return searches[m]
+            size, positive, negative = self.branch((n, m))
+            if m:
+                searches[m] = size, positive[1], negative[1]
+            return size, positive[1], negative[1]
+
+        # numbers[n][m] is to be the number of the state (n, m). First find which states there are.
+        numbers = [{FLAG: 0, 0: 0} for _ in range(self.population + 1)]
+        for n in range(self.population, 0, -1):
+            to_visit = [m for m in numbers[n] if m != FLAG]
+            while to_visit:
+                size, if_positive, if_negative = step(n, to_visit.pop())
+                numbers[n - size][if_negative] = 0
+                if if_positive not in numbers[n]:
+                    numbers[n][if_positive] = 0
+                    to_visit.append(if_positive)
+        graph: list[tuple[State, int, int, int]] = []
+        for n in range(1, self.population + 1):
+            here, behind = numbers[n], numbers[n - 1][0]
+            graph.append(((n, FLAG), 1, behind, behind))
+            here[FLAG] = len(graph)
+            for m in [*sorted(m for m in here if m > 0), 0]:
+                size, if_positive, if_negative = step(n, m)
+                graph.append(((n, m), size, here[if_positive], numbers[n - size][if_negative]))
+                here[m] = len(graph)
+        return graph
+
 
 def _reason(waiting: int, suspects: int, size: int, where: str = "") -> str:
     if suspects == 1:

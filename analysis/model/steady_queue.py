@@ -53,7 +53,8 @@ def tally(rule: QueueRule, steady_from: int, p: float, assay: Assay) -> Tally:
     sizes, if_negative = np.empty((2, count), dtype=np.intp)
     averages = np.empty((count, width, 2))
     source = np.empty((width, count), dtype=np.intp)
-    chance, own = np.ones((width, count, 1)), np.zeros((width, count, 3))
+    chance, own = np.ones((width, count, 1)), np.zeros((width, 3, count))
+    # solution[d, j, i] is the chance of coming from state i to state j by positive results alone.
     solution = np.tile(np.eye(count), (width, 1, 1))
     for i, m in enumerate(suspects):
         size, positive, negative = rule.branch((start, m))
@@ -63,18 +64,21 @@ def tally(rule: QueueRule, steady_from: int, p: float, assay: Assay) -> Tally:
         source[:, i] = np.where(d < size, width, d - size)
         source[-1, i] = width + 1
         if m == FLAG:
-            own[:, i, 1], own[:, i, 2] = d == 0, d > 0
+            own[:, 1, i], own[:, 2, i] = d == 0, d > 0
             continue
-        own[:, i, 0] = 1
+        own[:, 0, i] = 1
         chance[:, i, 0] = np.where(d < size, 1 - assay.detects(size), assay.specificity)
         reads_positive = np.where(d < size, assay.detects(size), 1 - assay.specificity)
-        solution[:, i] += reads_positive[:, None] * solution[:, suspects.index(positive[1])]
+        solution[:, :, i] += reads_positive[:, None] * solution[:, :, suspects.index(positive[1])]
     # Where each entry of step 2 comes from, when the values with their averages are laid flat.
-    flat = source[:, :, None] + (width + 2) * np.arange(3 * count, dtype=np.intp).reshape(count, 3)
+    rows = np.arange(3 * count, dtype=np.intp).reshape(count, 3).T
+    flat = np.ascontiguousarray(source[:, None, :] + (width + 2) * rows)
+    # Step 3, for what is counted at this place and for what follows a negative result.
+    here, onward = own @ solution, chance * solution
 
     for place in range(start + 1, rule.population + 1):
         after = recent[(place - sizes) % pool, if_negative]
         shifted = np.concatenate([after, after @ averages], axis=2).take(flat)
-        recent[place % pool] = (solution @ (own + chance * shifted)).transpose(1, 2, 0)
+        recent[place % pool] = (here + shifted @ onward).T
     first = recent[rule.population % pool, suspects.index(0)]
     return Tally(*(first @ _fresh(0, width, p)).tolist())

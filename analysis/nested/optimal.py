@@ -133,7 +133,7 @@ class Nested(OneQueue):
     def tests_used(self, p: float, assay: Assay) -> Counts:
         if not self.sequential:
             return Counts.of({self._population: 1.0})
-        return queue_chain.distribution(self._rule, p, assay)
+        return self._distribution(p, assay)
 
     def tests_enough(self, p: float, assay: Assay, level: float) -> int:
         """Return the fewest tests that are enough with probability `level`."""

@@ -2,7 +2,9 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 
+from analysis.model import queue_chain
 from analysis.model.assay import Assay
 from analysis.model.counts import Counts
 from analysis.model.design import Design, Move, singly
@@ -38,6 +40,17 @@ class OneQueue(Design):
         if not self.sequential:
             return [singly(range(first, first + self.population), "No pool pays: test singly.")]
         return self._rule.enter(self._rule.start, first + self.population).moves
+
+    @cached_property
+    def _last_distribution(self) -> dict[tuple[float, Assay], Counts]:
+        """The distribution of tests is also that of rounds, and a comparison asks for both."""
+        return {}
+
+    def _distribution(self, p: float, assay: Assay) -> Counts:
+        if (p, assay) not in self._last_distribution:
+            self._last_distribution.clear()
+            self._last_distribution[p, assay] = queue_chain.distribution(self._rule, p, assay)
+        return self._last_distribution[p, assay]
 
     def rounds_used(self, p: float, assay: Assay) -> Counts:
         return self.tests_used(p, assay) if self.sequential else Counts.of({1: 1.0})

@@ -8,8 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-
-import numpy as np
+from math import expm1
 
 from analysis.model import checks, counts
 from analysis.model.assay import Assay, Tally
@@ -81,7 +80,11 @@ class Hierarchy(Design):
         return [screen(people, f"Pool these {len(people)}, and split them if positive.", split)]
 
     def tally(self, p: float, assay: Assay) -> Tally:
-        sp, rate = assay.specificity, decay(p)
+        sp, rate = assay.specificity, float(decay(p))
+
+        def dirty(size: int) -> float:
+            """Return `any_positive`. A search prices thousands of trees, and NumPy would lag."""
+            return -expm1(-size * rate)
 
         @cache
         def below(node: Hierarchy, if_clean: float, if_dirty: float) -> Tally:
@@ -89,17 +92,21 @@ class Hierarchy(Design):
 
             The pool is tested with chance `if_dirty` if it holds a positive, and else `if_clean`.
             """
-            detected = if_dirty * assay.detects(node.population)
+            size = node.population
+            detected = if_dirty * assay.detects(size)
             if not node.parts:
                 reached = p * if_dirty + (1 - p) * if_clean
                 return Tally(reached, p * detected, (1 - p) * if_clean * (1 - sp))
-            dirty = float(any_positive(node.population, rate))
-            total = np.array([dirty * if_dirty + (1 - dirty) * if_clean, 0, 0])
+            tests = dirty(size) * if_dirty + (1 - dirty(size)) * if_clean
+            found = false_flags = 0.0
             for part, copies in Counter(node.parts).items():
-                others = float(any_positive(node.population - part.population, rate))
+                others = dirty(size - part.population)
                 onward = others * detected + (1 - others) * if_clean * (1 - sp)
-                total += np.multiply(copies, below(part, onward, detected))
-            return Tally(*total.tolist())
+                one = below(part, onward, detected)
+                tests += copies * one.tests
+                found += copies * one.found
+                false_flags += copies * one.false_flags
+            return Tally(tests, found, false_flags)
 
         return below(self, 1.0, 1.0)
 

@@ -240,10 +240,10 @@ class LearningNested(OneQueue):
         if not self.sequential:
             return Counts.of({self._population: 1.0})
         if assay.perfect:
-            rule = self._small_rule(MAX_DISTRIBUTION, "the exact distribution")
+            self._small_rule(MAX_DISTRIBUTION, "the exact distribution")
         else:
-            rule = self._small_rule(MAX_NOISY_DISTRIBUTION, "the distribution, with test errors,")
-        return queue_chain.distribution(rule, p, assay)
+            self._small_rule(MAX_NOISY_DISTRIBUTION, "the distribution, with test errors,")
+        return self._distribution(p, assay)
 
     def tests_enough(self, p: float, assay: Assay, level: float) -> int:
         if not (assay.perfect and self.sequential):
