@@ -34,6 +34,12 @@ _NO_DEADLINE = 64
 _PART_SIZES = 32
 
 
+@lru_cache(maxsize=64)
+def _recalled(search: Callable[[Case], Design | None], case: Case) -> Design | None:
+    """A family makes the same searches to beat its own design, and to beat the cheapest of all."""
+    return search(case)
+
+
 @dataclass(frozen=True)
 class Family:
     """A kind of design.
@@ -84,7 +90,7 @@ class Family:
 
         With no floor, it is one that the family's search for a floor does not beat.
         """
-        usual = self.usual(case)
+        usual = _recalled(self.usual, case) if self.may_improve(case) else self.usual(case)
         if usual is None:
             return None
         if not case.has_floor:
@@ -102,14 +108,22 @@ class Family:
             return None
         return best
 
-    def improved(self, design: Design, case: Case) -> Design:
-        """Return any design of this family that beats `design` with the case's imperfect test."""
+    def may_improve(self, case: Case) -> bool:
+        """Say whether a search for a floor might beat a design that was chosen with none."""
         # D, D' and S, which are always listed, are sized for the errors in the first place.
-        if self.cover is None or self.always or not case.may_miss_positives:
+        return (
+            bool(self.cover) and not self.always and case.may_miss_positives and not case.has_floor
+        )
+
+    def improved(self, design: Design, case: Case) -> Design:
+        """Return any design of this family that a floor would find, and that beats `design`."""
+        if self.cover is None or not self.may_improve(case):
             return design
-        floors = floor.floors_met(design, case)
-        covers = (self.cover(replace(case, min_sensitivity=least)) for least in floors)
-        return rivals.unbeaten_with_errors(design, covers, case)
+        candidates = list(floor.cheaper_covers(partial(_recalled, self.cover), design, case))
+        if usual := _recalled(self.usual, case):
+            as_sure = replace(case, min_sensitivity=floor.share(design, case))
+            candidates += floor.under_caps(self.usual, usual, as_sure, floor.tests(design, case))
+        return rivals.unbeaten_with_errors(design, candidates, case)
 
     def searched(self, case: Case) -> str:
         """Say among which designs the floor on detection was sought."""

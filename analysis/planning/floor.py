@@ -40,6 +40,7 @@ LARGEST, EVERY_BLOCK = 1_000, 64
 EVERY_CAP = 32
 _LARGE_CAPS = (48, 64, 96, 128, 192, 256, 384, 512, 768)
 _LARGEST_SUBPOOL = 40
+_JUST_ABOVE = 1e-10
 #: A longer queue takes seconds to assess, so a short one is tried first: some pools long.
 _LONG_QUEUE, _TRIAL_POOLS, _SHORTEST_TRIAL = 1_000, 4, 200
 #: By how much that trial must miss the floor, or cost more than the best so far, to be believed.
@@ -84,10 +85,32 @@ def share(design: Design, case: Case) -> float:
     return checks.sure(_tally(design, case).found / (design.population * _prevalence(case)))
 
 
-def floors_met(design: Design, case: Case) -> list[float]:
-    """Return the highest floor that a design meets as a whole, and that all its blocks meet."""
-    blocks = design.parts() if isinstance(design, SideBySide) else [(design, 1)]
-    return sorted({share(design, case), min(share(block, case) for block, _ in blocks)})
+def _least_share(design: Design, case: Case) -> float:
+    """Return the share found in a design's worst block."""
+    if isinstance(design, SideBySide):
+        return min(_least_share(part, case) for part, _ in design.parts())
+    return share(design, case)
+
+
+def cheaper_covers(
+    cover: Callable[[Case], Design | None], design: Design, case: Case
+) -> Iterator[Design]:
+    """Yield each cover that some floor gives, and that might be cheaper than `design` and as sure.
+
+    A cover stays the cheapest until the floor passes the share found in its worst block. So the
+    floor goes up from 0 in those steps, and the covers grow dearer.
+    """
+    least, most, found = 0.0, tests(design, case), share(design, case)
+    while least <= found:
+        best = cover(replace(case, min_sensitivity=least))
+        if best is None or tests(best, case) >= most:
+            return
+        yield best
+        if share(best, case) >= found:
+            return
+        worst = _least_share(best, case)
+        # A hierarchy may also be one that meets the floor only as a whole.
+        least = (worst if worst >= least else max(share(best, case), least)) + _JUST_ABOVE
 
 
 def cheapest(designs: Iterable[Design | None], case: Case) -> Design | None:
@@ -113,13 +136,14 @@ def _clearly_out(design: Design, trial: Design | None, least: float, case: Case)
 
 
 def under_caps(
-    build: Callable[[Case], Design | None], usual: Design, case: Case
+    build: Callable[[Case], Design | None], usual: Design, case: Case, least: float = np.inf
 ) -> Iterator[Design]:
     """Yield designs that meet the floor, from the largest cap down. The cheapest is among them.
 
     Large pools are slow to assess. Among those, the share found is taken to fall as the cap rises.
+    Caps that cannot give fewer tests than `least` may be skipped.
     """
-    top, least = usual.largest_pool, np.inf
+    top = usual.largest_pool
 
     def meeting(cap: int) -> Design | None:
         nonlocal least

@@ -172,13 +172,13 @@ def options_among(names: Iterable[str], case: Case) -> Iterator[Option]:
 
 
 def _with_cheapest_unbeaten(options: list[Option], case: Case) -> list[Option]:
-    """Let each family that finds more than the cheapest design try to beat that design too."""
+    """Let each of the other families try to beat the cheapest design too."""
     best = cheapest(options)
-    if best.design is None or case.has_floor or not case.may_miss_positives:
+    if best.design is None:
         return options
     leader, settled = best.design, []
     for option in options:
-        if (option.found or 0) > (best.found or 0) + 1e-12:
+        if option.design and option is not best:
             rival = FAMILIES[option.procedure].improved(leader, case)
             if rival is not leader:
                 leader = rival
@@ -195,23 +195,24 @@ def _caveat(options: list[Option], case: Case) -> str:
     """
     if min(case.population, case.cap) == 1:
         return ""
+    causes = []
     if case.is_bound:
-        return (
-            "The designs are made to do well below the bound too. So at the bound itself, those "
-            "for smaller pools or fewer rounds may need fewer tests."
-        )
+        causes.append("the designs are made to do well below the bound too")
+    if not case.assay.perfect:
+        causes.append("some designs are sized for a perfect test")
+    if case.confirm:
+        causes.append("some sizes are chosen without counting the tests that confirm")
     lacking = {option.procedure for option in options if option.too_large and not option.design}
     if "R1" in lacking or (lacking and case.max_rounds is not None):
-        return "A design that was too large to work out, or its parts, might need fewer tests."
-    if case.confirm or not case.assay.perfect:
-        if case.may_miss_positives and not case.has_floor:
-            return (
-                "Not every size is tried for this test, so other limits may give fewer tests. "
-                f"{named('min_sensitivity')} searches further, also among designs that find fewer "
-                "positives."
-            )
-        return "Not every design is tried for this test, so tighter limits may give fewer tests."
-    return ""
+        causes.append("a design was too large to work out")
+    if not causes:
+        return ""
+    where = " at the bound" if case.is_bound else ""
+    caveat = f"Tighter limits may give fewer tests{where}, since {', and '.join(causes)}."
+    if case.may_miss_positives and not case.has_floor:
+        floor = named("min_sensitivity")
+        caveat += f" {floor} also searches among designs that find fewer positives."
+    return caveat
 
 
 def compare_designs(
@@ -245,7 +246,7 @@ def compare_designs(
 
 def option_named(name: str, case: Case) -> Option | None:
     """Return one family's row of the comparison, or None if it has none."""
-    if case.may_miss_positives and not case.has_floor and not FAMILIES[name].always:
+    if FAMILIES[name].may_improve(case):
         # Its design may be one that it found in trying to beat another family's.
         return next((o for o in compare_designs(case, True) if o.procedure == name), None)
     return _option_of(name, case)

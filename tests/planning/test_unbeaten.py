@@ -10,8 +10,10 @@ import pytest
 import analysis
 from analysis.cli import plan, shared
 from analysis.display import plans
+from analysis.fixed_size.designs import sterrett_rule
 from analysis.model import queue_chain
 from analysis.model.assay import Assay
+from analysis.model.queue_rule import Queue
 from analysis.planning import Case, cheapest, compare_designs, floor
 from analysis.planning.families import FAMILIES
 from analysis.planning.options import option_named
@@ -63,6 +65,8 @@ def looser(case, rng):
     yield replace(case, max_pool=case.max_pool + 1)
     yield replace(case, max_rounds=case.max_rounds + rng.randint(1, 9))
     yield replace(case, max_rounds=None)
+    if case.min_sensitivity:
+        yield replace(case, min_sensitivity=case.min_sensitivity - 0.1)
 
 
 def some_case(rng, **more):
@@ -86,17 +90,60 @@ def test_with_a_perfect_test_a_looser_limit_never_costs_more(seed):
         assert not best(eased).caveat
 
 
+ERRORS = {"sensitivity": TABLE, "specificity": 0.95}
+CAUSES = [
+    ({"is_bound": True}, {"below the bound"}),
+    ({"confirm": True}, {"tests that confirm"}),
+    (ERRORS, {"perfect test"}),
+    (ERRORS | {"is_bound": True, "min_sensitivity": 0.7}, {"below the bound", "perfect test"}),
+]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_otherwise_it_costs_no_more_or_its_note_says_why(seed):
     rng = random.Random(seed)
-    kinds = [{"is_bound": True}, {"confirm": True}, {"sensitivity": TABLE, "specificity": 0.95}]
-    case = some_case(rng, **kinds[seed % 3])
+    kind, causes = CAUSES[seed % 4]
+    case = some_case(rng, **kind)
     tight = best(case).expected_tests
+    every_cause = set().union(*(causes for _, causes in CAUSES))
     for eased in looser(case, rng):
         option = best(eased)
-        says_why = option.caveat and option.caveat in option.note
-        assert option.expected_tests <= tight * (1 + 1e-11) or says_why
+        named = {cause for cause in every_cause if cause in option.note}
+        assert option.expected_tests <= tight * (1 + 1e-11) or named == causes
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("case", "eased", "cause"),
+    [
+        (Case(40, 0.01, False, 11, 1, 0.95, 4), {"max_pool": 12}, "sized for a perfect test"),
+        (Case(17, 0.3, True, 11, max_rounds=12), {"max_rounds": 13}, "well below the bound"),
+        (
+            Case(28, 0.1, False, 8, TABLE, max_rounds=3, min_sensitivity=0.6),
+            {"min_sensitivity": None},
+            "designs that find fewer positives",
+        ),
+    ],
+)
+def test_where_a_looser_limit_does_cost_more_the_note_has_the_cause(case, eased, cause):
+    option = best(replace(case, **eased))
+    assert option.expected_tests > best(case).expected_tests
+    assert cause in option.note
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("case", "tests"),
+    [
+        # A floor far below what the arrays find lets in the leftover groups that go with them.
+        (Case(115, 0.1, sensitivity=0.9, max_rounds=2), 61.43989),
+        # This one is the design for a perfect test under a smaller cap.
+        (Case(127, 0.003, False, None, TABLE, 0.99, 3, confirm=True), 7.78884),
+    ],
+)
+def test_no_floor_finds_a_mixture_that_is_cheaper_and_as_sure(case, tests):
+    assert round(best(case).expected_tests, 5) == tests
 
 
 @pytest.mark.slow
@@ -199,6 +246,17 @@ def test_trials_on_a_short_queue_change_no_answer(monkeypatch, prevalence, least
     quick = FAMILIES["R1"].design(case)
     monkeypatch.setattr(floor, "_clearly_out", lambda *_: False)
     assert quick == FAMILIES["R1"].design(case)
+
+
+@pytest.mark.parametrize("infer_last", [True, False])
+def test_the_quick_graph_of_a_queue_is_the_plain_one(infer_last):
+    rules = [sterrett_rule(size, infer_last) for size in (0, 1, 2, 7)]
+    for prevalence, cap in [(0.01, None), (0.01, 7), (0.1, None), (0.5, None)]:
+        rules.append(
+            analysis.optimal_nested(60, prevalence, max_pool=cap, infer_last=infer_last)._rule
+        )
+    for rule in rules:
+        assert rule.graph == Queue.graph.func(rule)
 
 
 def test_a_long_search_says_what_it_is_doing(monkeypatch, capsys):
