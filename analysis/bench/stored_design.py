@@ -64,7 +64,9 @@ def _blocks(design: Design, copies: int = 1) -> list[Stored]:
         splits = [design.defective_step(m) for m in range(2, design.largest_pool + 1)]
         return [_block("queue", size, copies, pools=pools, splits=splits, infer_last=design.infers)]
     if isinstance(design, MinimaxNested):
-        details = {"prior": list(design.prior.items()), "max_pool": design.largest_pool}
+        # Lists, and not tuples, so that the design equals itself when it is read back from JSON.
+        prior = [list(pair) for pair in design.prior.items()]
+        details = {"prior": prior, "max_pool": design.largest_pool}
         return [_block("learner", size, copies, infer_last=design.infers, **details)]
     raise TypeError(f"a {type(design).__name__} has no stored form")
 

@@ -109,6 +109,8 @@ def designs(random):
 def test_a_stored_design_is_the_same_design(seed):
     random = np.random.default_rng(seed)
     for design, data in designs(random):
+        # Otherwise the same start, given again, would be refused as another.
+        assert json.loads(json.dumps(data)) == data
         restored = Restored(json.loads(json.dumps(data)))
         for share in (0.03, 0.3, 1):
             statuses = random.random(design.population) < share
