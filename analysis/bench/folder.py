@@ -1,6 +1,6 @@
 """A screening's folder: one command at a time, and no entry lost if one is killed.
 
-``screening.json`` is the only state, and is replaced in one step. The two sheets are written from
+``screening.json`` is the only state, and is replaced in one step. The sheets are written from
 it afterwards, and again by any later command that finds them out of date.
 """
 
@@ -17,6 +17,7 @@ from analysis.files.headers import plain_heading
 from analysis.files.outputs import write_whole
 
 RECORD, TO_TEST, RESULTS = "screening.json", "to_test.csv", "results.csv"
+UNRESOLVED = "unresolved.csv"
 _LOCK = ".screening.lock"
 _WAIT_SECONDS = 30
 
@@ -51,15 +52,20 @@ def _own_headings(headings: Sequence[str]) -> list[str]:
     return names
 
 
-def _sheets(record: Record, found: Sequence[Finding]) -> dict[str, str]:
+def _sheets(folder: Path, record: Record, found: Sequence[Finding]) -> dict[str, str]:
     """Return the text of each sheet, with the byte-order mark that Excel needs to see UTF-8."""
     ids, cells = record.ids, record.cells
     to_test = ([label, ids[i], *cells[i]] for label in record.waiting for i in record.pools[label])
     results = ([name, *finding] for name, finding in zip(ids, found, strict=True))
+    own = _own_headings(record.headings)
     tables = {
-        TO_TEST: [["pool", "id", *_own_headings(record.headings)], *to_test],
+        TO_TEST: [["pool", "id", *own], *to_test],
         RESULTS: [["id", "result", "basis"], *results],
     }
+    to_retest = [[ids[i], *cells[i]] for i, one in enumerate(found) if one.result == "unresolved"]
+    # Most screenings never need this sheet. After an undo, one that is there must be emptied.
+    if to_retest or (folder / UNRESOLVED).exists():
+        tables[UNRESOLVED] = [["id", *own], *to_retest]
     return {name: "\ufeff" + rows_text(rows) for name, rows in tables.items()}
 
 
@@ -75,7 +81,7 @@ class SheetNotWritten(Exception):
 
 def store(folder: Path, record: Record, found: Sequence[Finding], changed: bool) -> list[str]:
     """Save a record that has `changed`, and bring the sheets up to date. Return notices."""
-    texts = _sheets(record, found)
+    texts = _sheets(folder, record, found)
     new = {name: checksum(text.encode()) for name, text in texts.items()}
     old = {n: checksum((folder / n).read_bytes()) for n in texts if (folder / n).exists()}
     if not changed and old == new:

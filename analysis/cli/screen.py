@@ -72,8 +72,11 @@ def _new_record(
         notices += advice.risk_design_started(pools, name)
     else:
         name = None if name is None else choice.family_name(name)
-        lines, notices = plan.sample_sheet(given, options, reading, "the cheapest")
-        case = Case.of(given | {"population": len(lines)})
+        # Testing everyone alone is the same at any prevalence, so none need be given.
+        needs_no_rate = name == "individual" and "upper_bound" not in given
+        inputs = {"prevalence": 1} | given if needs_no_rate else given
+        lines, notices = plan.sample_sheet(inputs, options, reading, "the cheapest")
+        case = Case.of(inputs | {"population": len(lines)})
         with shared.showing_progress(lambda: "choosing the design"):
             option = choice.for_case(case, name, options.all_designs)
         assert option.design is not None
@@ -118,6 +121,8 @@ def _standing(place: Path, state: Record, now: Progress, found: Sequence[Finding
             "UNRESOLVED: these pools were positive, but all their parts were negative: "
             f"{_some(now.labels(now.screening.contradictions))}.",
             f"Do not report their samples negative. Retest each alone: {ids(unresolved)}.",
+            "To record the retests, start a screening in a new folder with "
+            f"--samples {place / folder.UNRESOLVED} --procedure individual",
         ]
     was_invalid = state.invalid()
     if again := [pool for pool in now.waiting if pool in was_invalid]:
@@ -144,7 +149,7 @@ def _store(place: Path, state: Record, now: Progress, changed: bool) -> list[str
 
 
 def _start(place: Path, new: Record, notices: list[str]) -> list[str]:
-    for name in (folder.TO_TEST, folder.RESULTS):
+    for name in (folder.TO_TEST, folder.RESULTS, folder.UNRESOLVED):
         if (place / name).exists() and not (place / folder.RECORD).exists():
             raise ValueError(f"{place / name} would be overwritten; use a new folder")
     place.mkdir(parents=True, exist_ok=True)

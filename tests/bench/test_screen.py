@@ -95,6 +95,21 @@ def test_a_contradiction_clears_nobody(start):
     assert (run.folder / "to_test.csv").read_text("utf-8-sig") == "pool,id\n"
 
 
+def test_the_unresolved_can_be_retested_as_the_message_says(start, grouptest):
+    run = start()
+    run.enter((run.a, "positive"))
+    assert not (run.folder / "unresolved.csv").exists()
+    said = run.enter(*((label, "negative") for label in alone(run, 0, 1, 2, 3)))
+    sheet, retest = (
+        re.search("--samples (.*) --procedure individual", said)[1],
+        run.folder / "again",
+    )
+    grouptest("screen", retest, "--samples", sheet, "--procedure", "individual")
+    assert list(to_test(retest).values()) == [[0], [1], [2], [3]]
+    grouptest("screen", run.folder, "--undo")
+    assert rows(run.folder / "unresolved.csv") == []
+
+
 def test_an_inferred_positive_says_so(start):
     run = start("D'")
     run.enter((run.a, "positive"))
