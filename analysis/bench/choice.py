@@ -8,7 +8,14 @@ from analysis.fixed_size.costs import Procedure
 from analysis.model import checks
 from analysis.planning.case import Case
 from analysis.planning.families import FAMILIES
-from analysis.planning.options import Option, cheapest, compare_designs, option_named, options_among
+from analysis.planning.options import (
+    Option,
+    cheapest,
+    compare_designs,
+    option_named,
+    options_among,
+    priced,
+)
 from analysis.planning.samples import RiskPlan, plan_risks
 
 
@@ -38,6 +45,9 @@ def for_case(case: Case, name: str | None, all_designs: bool) -> Option:
         best = cheapest(compare_designs(case, all_designs))
         # Where no design saves tests, `plan` says to test everyone alone.
         option = best if best.pays else next(options_among(["individual"], case))
+    elif FAMILIES[name].learns and (design := FAMILIES[name].design(case)):
+        # Its expected rounds would take as long to find as the design itself.
+        option = priced(name, design, case)
     else:
         lacking = Option(name, note="`plan --all-designs` lists those that have one.")
         option = option_named(name, case) or lacking

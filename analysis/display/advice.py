@@ -355,6 +355,8 @@ def design_started(case: Case, option: Option) -> list[str]:
         lines += cautions(option, case)
     if option.design and option.design.sequential:
         lines.append("Each test waits for the one before. --max-rounds gives a quicker design.")
+    elif option.design and option.design.longest_queue and option.expected_rounds is None:
+        lines.append("Within each part, each test waits for the one before.")
     if option.design and option.design.infers and not case.assay.perfect:
         lines += _inference([option.procedure])
     return lines

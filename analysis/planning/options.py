@@ -100,19 +100,32 @@ def _is_baseline(name: str) -> bool:
     return name in FAMILIES and not FAMILIES[name].pools
 
 
-def assess(name: str, design: Design, case: Case) -> Option:
-    """Return a design's figures for a case."""
-    n, p, assay, queue = case.population, case.prevalence, case.assay, design.longest_queue
+def priced(name: str, design: Design, case: Case) -> Option:
+    """Return a design's expected tests and errors, and none of the slower figures of `assess`."""
+    n, p = case.population, case.prevalence
     result = operating_characteristics(design, p, **case.errors)
     tests = result.expected_tests
-    quick = queue <= (_QUICK_QUEUE if assay.perfect else _QUICK_NOISY_QUEUE)
-    quick_worst_case = not design.sequential or queue <= _QUICK_QUEUE or case.max_rounds is not None
-    option = Option(
+    return Option(
         procedure=name,
         design=design,
         pools=design.description,
         expected_tests=tests,
         saving=1 - tests / n,
+        above_bound=tests - entropy_bound(n, p) if case.assay.perfect else None,
+        missed=result.missed,
+        false_flags=result.false_flags,
+        found=None if isnan(result.sensitivity) else result.sensitivity,
+        ppv=None if isnan(result.ppv) else result.ppv,
+    )
+
+
+def assess(name: str, design: Design, case: Case) -> Option:
+    """Return a design's figures for a case."""
+    n, p, assay, queue = case.population, case.prevalence, case.assay, design.longest_queue
+    quick = queue <= (_QUICK_QUEUE if assay.perfect else _QUICK_NOISY_QUEUE)
+    quick_worst_case = not design.sequential or queue <= _QUICK_QUEUE or case.max_rounds is not None
+    option = replace(
+        priced(name, design, case),
         tests_95=_if_quick(
             quick and n <= _QUICK_POPULATION, lambda: design.tests_enough(p, assay, _LEVEL)
         ),
@@ -120,11 +133,6 @@ def assess(name: str, design: Design, case: Case) -> Option:
             quick or design.sequential, lambda: design.expected_rounds(p, **case.errors)
         ),
         max_rounds=_if_quick(quick_worst_case, design.most_rounds),
-        above_bound=tests - entropy_bound(n, p) if assay.perfect else None,
-        missed=result.missed,
-        false_flags=result.false_flags,
-        found=None if isnan(result.sensitivity) else result.sensitivity,
-        ppv=None if isnan(result.ppv) else result.ppv,
     )
     figures = {
         "the 95th percentile": option.tests_95,

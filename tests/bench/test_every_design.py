@@ -68,6 +68,9 @@ def test_every_family(grouptest, tmp_path):
             start = grouptest("screen", folder, "--samples", samples, *named)
             assert start.status == (0 if option.design else 2)
             if option.design:
+                if "upper_bound" in given:
+                    again = grouptest("screen", folder, "--samples", samples, *named)
+                    assert "already started" in again.out
                 check(grouptest, folder, option.design, seen.total())
     assert set(+seen) == set(FAMILIES)
 
@@ -109,8 +112,6 @@ def designs(random):
 def test_a_stored_design_is_the_same_design(seed):
     random = np.random.default_rng(seed)
     for design, data in designs(random):
-        # Otherwise the same start, given again, would be refused as another.
-        assert json.loads(json.dumps(data)) == data
         restored = Restored(json.loads(json.dumps(data)))
         for share in (0.03, 0.3, 1):
             statuses = random.random(design.population) < share
