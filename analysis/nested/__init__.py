@@ -12,7 +12,9 @@ Nested
 Fresh pool
     A pool taken when there are no suspects.
 Search
-    The tests among suspects that find the first positive. Its cost is written F.
+    The tests among suspects that find the first positive. Its expected cost, given that there is
+    one, is F in `recursions`. The solvers work with that cost times the chance that there is one.
+    `solver` writes this product as pF*, and the solvers in the subfolders write it as plain F.
 Hunt
     Fresh pools until one is positive, and then the search of that pool. A hunt finds the next
     positive in the queue, or finds that there is none. Its cost is written W.

@@ -12,9 +12,9 @@ for each size, and stored as a matrix:
 - There is a row for each ``d`` at the start of the turn. The last row stands for every ``d``
   from the largest pool up, since no pool can tell those apart.
 - The first three columns hold the turn's expected tests, finds and false flags.
-- Then comes a block of columns for "1 person leaves the queue in this turn", cleared or flagged,
-  one for "2 do", and so on. A column of a block holds the chance of ending that way, with one
-  particular new ``d``.
+- Then come blocks of columns. Block k is for a turn in which exactly k people leave the queue,
+  whether cleared or flagged. It has a column for each ``d`` at the end of the turn, which holds the
+  chance of ending with that k and that ``d``.
 
 The totals are then found from the back of the queue to the front. At each place they are the
 turn's own three columns, plus the other columns times the totals at the places further back.
@@ -60,10 +60,12 @@ def tally(policy: Policy, population: int, p: float, assay: Assay, infer_last: b
         step[:size] = if_dirty * fresh(0)
         # In the last row, d was only known to be at least `largest`.
         step[-1] = if_clean * fresh(largest - size)
-        # The zeros are the blocks for numbers of people that are too small to have left.
         if after is None:
+            # Exactly `size` people left, so `step` is that block, and the earlier blocks are 0.
             return np.hstack([np.zeros((width, _TALLY + (size - 1) * width)), step])
         onward = step @ after
+        # If k leave in the rest of the turn, size + k leave in all. Putting in `size` blocks of
+        # zeros moves block k to block size + k.
         return np.hstack([onward[:, :_TALLY], np.zeros((width, size * width)), onward[:, _TALLY:]])
 
     # The person in front is reported positive: a find if d is 0, and otherwise a false flag.

@@ -42,36 +42,43 @@ taking away the first leaf gives the same problem for one person fewer, with eve
 3. :math:`x_H(n) \ge x_G(m)` for every allowed pool size :math:`m \le n`, since the hunt's row of
    leaves is the search's row with more added at the right.
 
-By (1), each :math:`x_G` has two candidates. By (3), every queue of :math:`m` or more starts with a
-pool of at least :math:`x_G(m)`. So the next :math:`x_G(m)` values of :math:`n`, a *block*, need
-:math:`W` only from before the block, and can be solved in any order. By (2), the numbers left out
-at two values of :math:`n` fence in those at all between them, so a block is solved by bisection.
+By (1), each :math:`x_G` has two candidates. Now say that :math:`W` is known for all queues shorter
+than :math:`m`, and call the :math:`x_G(m)` lengths from :math:`m` up a *block*. By (3), each starts
+with a pool of at least :math:`x_G(m)`, which leaves fewer than :math:`m` people. So the lengths in
+a block can be solved in any order. By (2), the number left out at one length lies between the
+numbers at a shorter and at a longer one. So we solve the middle length first, then the middle of
+each half, and so on, with ever fewer candidates.
 The cost may have several dips as :math:`x` grows, and nothing here assumes that it has one.
 
-**No pool is very large.** A first pool, if positive, is next split into a front part A and a back
-part B. Neither is likelier to hold the first positive than the whole pool is to be negative:
+**No pool is very large.** In the best hunt, the first pool, if positive, is next split into a front
+part A and a back part B. It thus takes two tests to learn that the first positive is in A, or in B,
+and one to learn that it is in neither. Here are two ways to change that hunt.
 
-- Pooling A first, and then B, would save a test whenever the first positive is in A.
-- Pooling A with the front part of B first would save a test whenever it is in B. (If B is one
+- Pool A first, and if it is negative, pool B. Now A takes one test, and B still takes two.
+- Say that B is next split into B1 and B2, which take three tests each. Pool A and B1 first. If they
+  are positive, pool A, and if not, pool B2. Now A, B1 and B2 take two tests each. (If B is one
   person it has no parts. But it is then no likelier than A, since the leaves' chances fall.)
 
-Either change adds a test only when the whole pool is negative, and neither can improve on the best
-hunt. So A and B each have a chance of at most :math:`q^x`. The three chances add up to 1, so
+The first change saves a test when the first positive is in A, and the second when it is in B. Each
+adds a test when it is in neither, which has chance :math:`q^x`. No change can improve on the best
+hunt, so A and B each have a chance of at most :math:`q^x`. The three chances add up to 1, so
 :math:`q^x \ge 1/3`.
 
 **A long queue has one pool size.** In an endless queue, a hunt with pools of :math:`x` costs
-:math:`c(x) / (1 - q^x)`. Let :math:`\ell`, the *steady* size, make this least. That is the same as
+:math:`c(x) / (1 - q^x)`. Let :math:`\ell`, the *steady* size, make this least. Compare its ratio
+with that of any :math:`x`, cross-multiply, and move the negative terms across:
 
 .. math:: c(\ell) + q^\ell c(x) \le c(x) + q^x c(\ell) \quad \text{for every } x,
 
 which says that a pool of :math:`\ell` and then one of :math:`x` cost no more than the same two the
 other way round. Now suppose that :math:`x_H = \ell` for :math:`\ell + 1` values of :math:`n` in a
-row. By (2), the first pool for the next :math:`n` is at most :math:`\ell + 1`. It leaves one of
-those queues, so the second pool is :math:`\ell`, and swapping the two shows that :math:`\ell` is a
-best first pool as well. So :math:`\ell` stays best for ever, the tables can stop, and the rest of
-the sum is geometric. If two sizes nearly tie, this may not happen by :math:`n = 40/p`. The tables
-stop there anyway: a hunt reaches the end of so long a queue with chance
-:math:`q^n < 5 \cdot 10^{-18}`, which is lost in rounding.
+row. By (2), the first pool :math:`x` for the next :math:`n` is at most :math:`\ell + 1`. So
+:math:`n - x` is one of those values, and the second pool is :math:`\ell`. By the inequality, taking
+:math:`\ell` first and then :math:`x` costs no more, and it leaves the same queue. So :math:`\ell`
+is best for this :math:`n` too, and likewise for ever. The tables can stop, and the rest of the sum
+is geometric. If two sizes nearly tie, this may not happen by :math:`n = 40/p`. The tables stop
+there anyway: a hunt reaches the end of so long a queue with chance :math:`q^n < 5 \cdot 10^{-18}`,
+which is lost in rounding.
 
 In the code, ``hunt[n]`` is :math:`W(n)`, ``price[x]`` is :math:`c(x)`, ``clean[x]`` is
 :math:`q^x`, ``dirty[x]`` is :math:`1 - q^x`, and ``left[n]`` is :math:`n - x_H(n)`.
@@ -144,6 +151,7 @@ def _solve_block(
         # Lay the candidates of all rows end to end. Those of row i begin at starts[i].
         ends = widths.cumsum()
         starts = ends - widths
+        # Each row's numbers count up from its `low`: lows 4, 7 and widths 3, 2 give 4 5 6 7 8.
         rest = np.arange(ends[-1]) - (starts - low).repeat(widths)
         x = n.repeat(widths) - rest
         totals = price[x] + clean[x] * hunt[rest]
@@ -187,8 +195,8 @@ def policy_cost(policy: Policy, population: int, p: float, infer_last: bool) -> 
     """
     clean, dirty = _powers(len(policy.defective) - 1, p)
     costs, powers = [0.0, 0.0], clean.tolist()
-    # Each cost is weighted by its chance. A last suspect is positive with chance p, so the one test
-    # that confirms it counts as p.
+    # costs[m] is the chance that m people include a positive, times the tests to search them. For
+    # one person that chance is p, and confirming them takes one test.
     confirmation = 0.0 if infer_last else p
     for m, (x, chance) in enumerate(zip(policy.defective[2:], dirty[2:].tolist(), strict=True), 2):
         if_negative = costs[m - x] if m - x > 1 else confirmation

@@ -7,7 +7,8 @@ shuffled for a trifle.
 
 This is done from two starting orders, and the better result is kept.
 
-1. Lowest risk first. If pools have no cap, no order tried has been much better.
+1. Lowest risk first. If pools have no cap, this comes close to the best of all orders in the trials
+   that docs/benchmarks.md reports.
 2. The people dealt out like cards, from the lowest risk up, into hands as large as the cap. The
    hands then queue one after another, and each has a like mixture of low and high risks. This helps
    under a small cap. There the first order fills whole pools with low risks. Such a pool is almost
@@ -75,9 +76,13 @@ def _rearranged(risks: Floats, order: Places, policy: RiskPolicy) -> Places:
     """Give the lowest risks the places where a positive costs most."""
     places = np.flatnonzero(risks[order] < _MOVABLE)
     # Rounding makes the ranks the same on every machine.
-    costliest = places[np.argsort(-policy.influence()[places].round(8), kind="stable")]
-    people, moved = np.sort(order[places]), order.copy()
-    moved[costliest] = people[np.argsort(risks[people], kind="stable")]
+    influence = policy.influence()[places].round(8)
+    costliest_first = places[np.argsort(-influence, kind="stable")]
+    # People of equal risk go in the order of their numbers, wherever they stood before.
+    people = np.sort(order[places])
+    safest_first = people[np.argsort(risks[people], kind="stable")]
+    moved = order.copy()
+    moved[costliest_first] = safest_first
     return moved
 
 

@@ -8,7 +8,8 @@ answer with no short cut.
 positive is found, nothing is known of those behind. So each hunt for the next positive can be
 made best on its own. For the :math:`m` people who stand from place :math:`i` on, let
 
-- :math:`c(i, m)` be the chance that they are all negative;
+- :math:`c(i, m)` be the chance that they are all negative (c is for *clean* here, and is not R1's
+  price);
 - :math:`F(i, m)` be the chance that they include a positive, times the expected tests to find the
   first one once that is known.
 
@@ -23,20 +24,21 @@ Let :math:`W(i)` be the expected tests of a whole hunt that starts at place :mat
 A hunt starts at the outset and behind each positive, so the total is
 :math:`W(0) + \sum_i p_i W(i + 1)`. Nothing is divided, so risks may be 0 or 1.
 
-**Few cuts need be tried.** Take :math:`m` suspects. Leave out the last of them and find the best
-place to cut the rest; then do the same with the first left out. As for R1, the best cut of all
-:math:`m` lies between those two places. The range for one place ends where the range for the next
-place begins, so their lengths add up to about :math:`N`. Each :math:`m` therefore takes about
-:math:`N` steps for all :math:`N` places together.
+**Few cuts need be tried.** Take the :math:`m` suspects from place :math:`i`. As for R1, their best
+cut lies between two that are already known: the best for the :math:`m - 1` people from :math:`i`,
+and the best for the :math:`m - 1` from :math:`i + 1`. So the last cut to try for place :math:`i` is
+the first to try for place :math:`i + 1`. Together they run just once along the queue of :math:`N`
+people, and each :math:`m` takes at most about :math:`2N` steps for all places.
 
 **No pool is very large.** A positive first pool is split into a front part A and a back part B. As
 for R1, A is no likelier to hold the first positive than the whole pool is to be negative.
 
 - If B has several people, the same is true of B. So the pool is negative with chance at least 1/3.
 - If B is one person, R1's argument needs B to be no likelier than A, and a high risk can break
-  that. But A and a negative pool exclude each other, so A holds a positive with chance at most 1/2.
+  that. But A is the pool without its last person. "A holds a positive" is no likelier than "the
+  pool is negative", and they cannot both happen. So A is negative with chance at least 1/2.
 
-In either case, the pool without its last person is negative with chance at least 1/3.
+Either way, the pool without its last person is negative with chance at least 1/3.
 """
 
 from dataclasses import dataclass
@@ -88,13 +90,17 @@ class RiskPolicy:
         A risk p enters the cost in two ways.
 
         1. A positive starts one more hunt, which adds W at the next place.
-        2. Every c whose stretch of the queue includes that person has 1 - p as a factor. So a term
-           of the total that is a multiple of such a c has the slope -term / (1 - p).
+        2. The *stretch* of c(i, m) is its m places. If that person is in it, c has the factor
+           1 - p. So a term of the total that is a multiple of that c has the slope -term / (1 - p).
 
-        For the second, we go down the recursions from the total, and find the *weight* with which
-        each W and F counts in it. That gives every term with a c in it. A term belongs to each
-        place in its stretch, so it is added to `changes` where the stretch starts, and taken off
-        where it ends. A running sum then gives the sum of the terms at each place.
+        For the second, we need every such term. The *weight* of a W or an F is the number that
+        multiplies it in the total. W(0) has the weight 1, and is 1 + F(0, x) + c(0, x) W(x). So it
+        passes on a weight of 1 to F(0, x), and of c(0, x) to W(x). It also gives one term,
+        c(0, x) W(x), whose stretch is the places 0 to x - 1. Each other W and F is opened up in the
+        same way, and what it gives is multiplied by its own weight.
+
+        A term counts at each place in its stretch. So this one is added to ``changes[0]`` and taken
+        off ``changes[x]``, and the running sum of `changes` is the sum of the terms at each place.
         """
         n, rows = self.risks.size, self.rows
         changes, search_weights = np.zeros(n + 1), np.zeros(self.search.size)
@@ -137,7 +143,9 @@ class RiskPolicy:
 def largest_pools(rates: Floats, caps: Integers) -> Places:
     """Return the largest pool worth trying at each place, within the cap of everyone in it."""
     totals = np.append(0, rates.cumsum())
-    # The margin covers rounding in the sums.
+    # People are all negative with chance at least 1/3 while their rates add up to at most ln 3.
+    # That binds all of a pool but its last person. So a pool may run up to and including the one
+    # who takes the sum past ln 3, and `ends` is the place behind them. 1e-6 allows for rounding.
     ends = totals.searchsorted(totals[:-1] + np.log(3) + 1e-6, side="right").clip(max=rates.size)
     sizes, stop = [], 0
     for place, end in enumerate(ends.tolist()):
@@ -167,7 +175,9 @@ def solve(risks: Floats, caps: Integers) -> RiskPolicy:
         # Lay the candidates of all places end to end, and take the least of each place's run.
         widths = high - low + 1
         starts = widths.cumsum() - widths
-        place, x = places.repeat(widths), np.arange(widths.sum()) - (starts - low).repeat(widths)
+        place = places.repeat(widths)
+        # x counts from `low` to `high` for each place in turn.
+        x = np.arange(widths.sum()) - (starts - low).repeat(widths)
         front = rows[place] + x
         totals = search[front] + clean[front] * search[rows[place + x] + m - x]
         least = np.minimum.reduceat(totals, starts)

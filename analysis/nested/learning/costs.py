@@ -10,9 +10,10 @@ A *history* is the beginning of a rack: the statuses of the people classified so
 *place*, which is the number of those people and of the positives among them.
 
 - After some histories the policy takes a fresh pool. (Others end in the middle of a pool.) That
-  test is made on every rack that begins with such a history.
-- A test among :math:`m` suspects also needs the rack's next positive to be one of those :math:`m`.
-  So it is counted on the longer histories that end in that positive.
+  test is made on every rack that begins with such a history. `_histories` counts these.
+- A test among :math:`m` suspects is made only if one of them is the rack's next positive. So extend
+  the history up to and including that positive, in each of the :math:`m` ways. The test is made on
+  every rack that begins with one of these extended histories. `_splitting_tests` counts these.
 
 Last, every history is continued in all possible ways to a whole rack.
 """
@@ -57,8 +58,10 @@ def _splitting_tests(policy: Policy, reaching: Floats, infer_last: bool) -> Floa
     side, before, pools = len(reaching), policy.before.ravel(), policy.pools.ravel()
     changes = np.zeros(side * side)
     searches = (pools > 1).nonzero()[0]
-    for place in np.array_split(searches, 1 + int(pools.sum()) // _SUSPECTS_IN_A_BATCH):
-        suspects, histories = pools[place], reaching.take(place)
+    for batch in np.array_split(searches, 1 + int(pools.sum()) // _SUSPECTS_IN_A_BATCH):
+        # Each search has an entry in these three: where its suspects start, how many they are, and
+        # how many histories lead to it.
+        place, suspects, histories = batch, pools[batch], reaching.take(batch)
         while place.size:
             # One test is made whichever suspect is the first positive. So add it where the
             # suspects start, and take it off where they end: the running sum fills in between.
@@ -70,12 +73,14 @@ def _splitting_tests(policy: Policy, reaching: Floats, infer_last: bool) -> Floa
                 last = (place + x * side)[alone]
                 changes += np.bincount(last, histories[alone], changes.size)
                 changes -= np.bincount(last + side, histories[alone], changes.size)
+            # Replace each search by the two that can follow it: among the x who were pooled, and
+            # among the rest, who start x negatives further on. Drop those with a lone suspect.
             suspects = np.concatenate([x, suspects - x])
             unsettled = suspects > 1
             place = np.concatenate([place, place + x * side])[unsettled]
             suspects, histories = suspects[unsettled], np.tile(histories, 2)[unsettled]
-    # Adding a count and later taking it off leaves a rounding error, which would swamp any much
-    # smaller count further on. There is none: the counts grow down each column.
+    # Adding a count and later taking it off leaves a rounding error in the rest of its column. That
+    # is tiny beside the number of all histories at a place, which never falls down a column.
     return changes.reshape(side, side).cumsum(axis=0)
 
 

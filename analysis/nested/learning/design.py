@@ -53,10 +53,12 @@ class _Rule(Queue):
         """Return the mean prevalence, averaged over which suspect is the first positive."""
         if not suspects:
             return float(self.means[classified, found])
-        chances = self.means[classified : classified + suspects, found].copy()
-        chances[1:] *= (1 - chances[:-1]).cumprod()
+        # Each suspect's chance of being positive if those ahead are negative, and of being first.
+        positive = self.means[classified : classified + suspects, found]
+        is_first = positive.copy()
+        is_first[1:] *= (1 - positive[:-1]).cumprod()
         afterwards = self.means[classified + 1 : classified + suspects + 1, found + 1]
-        return float(chances @ afterwards / chances.sum())
+        return float(is_first @ afterwards / is_first.sum())
 
     def reason(self, state: State, size: int) -> str:
         return " ".join(self.belief_and_action(state, size))
@@ -279,8 +281,8 @@ def learning_nested(
     prior : mapping, Series or beta_prior
         Up to 10,000 prevalences, each with a weight; the weights need not sum to 1. One prevalence
         gives R1. A prevalence of 0 is taken as 1e-12, and 1 as 1 - 1e-12, so that no result is
-        impossible. With only those two in the prior, the design believes whichever most of the
-        people so far agree with.
+        impossible. If the prior has only 0 and 1, the design believes in 1 while positives
+        outnumber negatives so far, and in 0 while negatives outnumber positives.
     max_pool : int, optional
         The largest pool allowed. The result is the best nested procedure under that cap.
     infer_last : bool
@@ -292,6 +294,12 @@ def learning_nested(
     beta_prior : A smooth prior.
     minimax_nested : If you know only a bound on the prevalence.
     optimal_nested : If you know the prevalence.
+
+    References
+    ----------
+    The idea very likely goes back to Sobel and Groll (1966), "Binomial group-testing with an
+    unknown proportion of defectives", *Technometrics*. We have not opened it, and give its title
+    and journal as we recall them.
 
     Examples
     --------

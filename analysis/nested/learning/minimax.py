@@ -22,9 +22,10 @@ prevalences must make up the mean, so their mean regret is at least
 least :math:`e + 1`, and the lesser of the two is a lower bound too.
 
 **The weight at 0.** Since the regret at 0 moves in whole steps, step 3 treats this weight apart.
-Smaller first pools waste more tests at 0, and fewer at higher prevalences. That is a free gain for
-as long as 0 is not the worst case. So the search aims for a regret at 0 that is the largest whole
-number below the worst regret of the best design so far.
+Less weight at 0 makes the first pools smaller, which wastes more tests at 0 and fewer at higher
+prevalences. That is a free gain for as long as 0 is not the worst case. So the search aims for a
+regret at 0 that is the largest whole number below the worst regret of the best design so far. It
+raises the weight if the regret at 0 is above that aim, and lowers it if the regret is below.
 """
 
 from dataclasses import dataclass
@@ -83,6 +84,7 @@ class MinimaxNested(LearningNested):
 
     def facts(self) -> dict[str, str]:
         """Give the regret in place of the cost under a prior that nobody holds."""
+        # Skip `LearningNested.facts`, which would add that cost.
         return super(LearningNested, self).facts() | {
             f"worst regret up to a prevalence of {self._upper_bound:g}": f"{self.worst_regret:.3f}",
             "lower bound for any nested procedure": f"{floor(self.lower_bound * 1e3) / 1e3:.3f}",
@@ -122,7 +124,9 @@ def _search(population: int, upper_bound: float, limit: int) -> tuple[PointPrior
     fine = _grid(population, upper_bound)
     chances = priors.binomial_chances(population, fine)
     known = regret.known_costs(population, fine, limit)
-    most_found = int((chances[-1, ::-1].cumsum() > _UNLIKELY).sum())
+    # The last row of `chances` is for the bound. There, k or more positives have chance or_more[k].
+    or_more = chances[-1, ::-1].cumsum()[::-1]
+    most_found = int((or_more > _UNLIKELY).sum())
     points = fine[::_FINER]
     logs, velocity = np.zeros(points.size), np.zeros(points.size)
     least, lower = np.inf, 0.0
@@ -158,10 +162,10 @@ def minimax_nested(
     prior less favourable than the last. It need not be the very best: the least possible worst
     regret lies between its `lower_bound` and its `worst_regret`. Nothing in the search is random.
 
-    `worst_regret` is a maximum over the whole range, 0 included. The regret cannot bend sharply,
-    so its values on a grid limit it in between. The grid is refined wherever the maximum could lie,
-    which proves it to within 0.0001 of a test, and then at the highest peaks until only rounding
-    remains.
+    `worst_regret` is a maximum over the whole range, 0 included. Between two neighbours on a grid
+    of prevalences, there is a proven limit to how far the regret can rise. The grid is refined
+    wherever the maximum could lie, until that limit is 0.0001 of a test, and then at the highest
+    peaks until only rounding remains.
 
     Parameters
     ----------
@@ -173,7 +177,8 @@ def minimax_nested(
         The largest pool allowed.
     infer_last : bool
         With False the pools are the same, but a last suspect is tested and not inferred. The
-        regret and its lower bound leave those tests out. :func:`compare` calls this ``confirm``.
+        regret and its lower bound leave those tests out. :func:`compare` asks for them with
+        ``confirm=True``.
 
     See Also
     --------

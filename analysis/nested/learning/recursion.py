@@ -8,7 +8,7 @@ prior mean of :math:`p^a q^b`, which is the chance of any one sequence of such s
 none is a suspect, times the chance :math:`w(a, b)` of the sequence so far. :math:`G(m, n, a)` is
 the same when the first :math:`m` are suspects. Its weight is :math:`w(a, b) - w(a, b + m)`: the
 chance of that sequence and then a positive among the next :math:`m`. With these weights, the next
-test counts as its own chance, and the costs after its two results simply add:
+test adds the state's weight in place of 1, and the costs after its two results simply add:
 
 .. math::
 

@@ -7,23 +7,25 @@ between two points of a grid. The search then cuts up the intervals that could s
 maximum, and drops the rest.
 
 **An expected count cannot bend sharply.** Put :math:`p = \sin^2\theta`; this is the scale on which
-the bound comes out the same at every prevalence. One way for the :math:`N` people to be positive or
-negative, with :math:`a` positives and :math:`b` negatives, has the chance :math:`P = p^a q^b`. Let
-:math:`s` be the derivative of :math:`\ln P` in :math:`\theta`. Then
+the bound comes out the same at every prevalence. A *rack* is one way for the :math:`N` people to be
+positive or negative. With :math:`a` positives and :math:`b` negatives, it has the chance
+:math:`P = p^a q^b`. Let :math:`s` be the derivative of :math:`\ln P` in :math:`\theta`. Then
 
 .. math:: P' = Ps, \qquad P'' = P(s^2 + s'), \qquad s' = -2a/p - 2b/q.
 
 So :math:`s'` is never positive, and as :math:`a` and :math:`b` have the means :math:`Np` and
 :math:`Nq`, its mean is :math:`-4N`. For any count :math:`T` that depends on who is positive,
-:math:`E[T]` is the sum of :math:`TP` over all the ways. Its second derivative is therefore
+:math:`E[T]` is the sum of :math:`TP` over all the racks. Its second derivative is therefore
 
 .. math:: E[T s^2] + E[T s'].
 
-A constant has no second derivative, so :math:`T = 1` shows that :math:`E[s^2] = 4N`. For the same
-reason we may shift :math:`T` to run from 0 to its range, :math:`R`. The first term then lies
-between 0 and :math:`4NR`, and the second between :math:`-4NR` and 0. So the second derivative is at
-most :math:`4NR` in size. On an interval of :math:`\theta` of length :math:`h`, :math:`E[T]` then
-rises no more than a parabola with that bend does: :math:`4NR h^2/8` above its higher end.
+With :math:`T = 1`, :math:`E[T]` is constant and its second derivative is 0, so :math:`E[s^2] = 4N`.
+Let the *range* :math:`R` be the greatest value of :math:`T` less its least. Adding a constant to
+:math:`T` leaves the second derivative as it is, so we may take :math:`T` to run from 0 to
+:math:`R`. The first term then lies between 0 and :math:`4NR`, and the second between :math:`-4NR`
+and 0. So the second derivative is at most :math:`4NR` in size. On an interval of :math:`\theta` of
+length :math:`h`, :math:`E[T]` then rises no more than a parabola with that bend does:
+:math:`4NR h^2/8` above its higher end.
 
 Take :math:`T` to be the design's tests less those of one fixed R1. The regret is the greatest such
 :math:`E[T]` over all versions of R1, so the same bound holds for it.
@@ -33,12 +35,14 @@ design's tests may be replaced by their mean for each number of positives, which
 as it is. So their range is that of ``by_positives``. R1, with pools of up to :math:`x`, takes at
 most :math:`N(3 + \log_2 x)` tests, for these reasons.
 
-1. A pool is negative with chance at least 1/3. So each of its people is less than three times as
-   likely as any other to be the first positive.
-2. In the tree of the pool's search, no leaf is then three levels below another. If one were, the
-   fork two levels above it would hold at least three leaves, and outweigh the higher leaf. Swapping
-   the two would lower the cost. (The chances fall along the queue, so the leaves could be put back
-   in order at no loss.)
+1. A pool is negative with chance :math:`q^x \ge 1/3`. Its people are the first positive with the
+   chances :math:`p, pq, \dots, pq^{x-1}`, so each of these is more than a third of any other.
+2. Those are the leaves of the tree of the pool's search. Suppose that a leaf L were three or more
+   levels deeper than a leaf H. The branch that starts two levels above L is still deeper than H.
+   It has at least three leaves, so by (1) it is likelier than H. Swapping that branch with H would
+   lower the mean depth, which the best tree does not allow. (A search needs its leaves in the order
+   of the queue. But any tree can be redrawn with the same depths, rising from left to right. The
+   chances fall along the queue, so putting the leaves back in order on that tree costs nothing.)
 3. Some leaf is at most :math:`\log_2 x` deep, so no search takes more than :math:`2 + \log_2 x`
    tests. The pool's own test makes one more, and each fresh pool classifies at least one person.
 """
@@ -69,12 +73,14 @@ def _known_batch(population: int, p: Floats, limit: int) -> Floats:
     clean, dirty = all_negative(sizes, rate), any_positive(sizes, rate)
     cost, hunt = np.zeros_like(clean), np.zeros((population + 1, p.size))
     for m in range(2, len(sizes)):
-        x = m // 2  # The likelier suspects are in front, so the first part is never the larger.
-        parts = cost[1 : x + 1] + clean[1 : x + 1] * cost[m - x : m][::-1]
-        cost[m] = dirty[m] + parts.min(axis=0)
+        most = m // 2  # The likelier suspects are in front, so the first part is never the larger.
+        # There is a row for each pool size x from 1 to `most`, and `rest` is cost[m - x].
+        x, rest = slice(1, most + 1), cost[m - most : m][::-1]
+        cost[m] = dirty[m] + (cost[x] + clean[x] * rest).min(axis=0)
     for n in range(1, population + 1):
-        x = min(n, len(sizes) - 1)
-        hunt[n] = 1 + (cost[1 : x + 1] + clean[1 : x + 1] * hunt[n - x : n][::-1]).min(axis=0)
+        most = min(n, len(sizes) - 1)
+        x, rest = slice(1, most + 1), hunt[n - most : n][::-1]  # Here `rest` is hunt[n - x].
+        hunt[n] = 1 + (cost[x] + clean[x] * rest).min(axis=0)
     return np.asarray(hunt[-1] + p * hunt[:-1].sum(axis=0))
 
 

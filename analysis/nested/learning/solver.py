@@ -11,7 +11,8 @@ A *place* is how many people are classified, and how many of them were positive.
 The places at which hunts start depend on who is positive, and not on the policy. So the best policy
 makes each hunt as short as it can. At a given place, let
 
-- :math:`c(x)` be the chance that the next :math:`x` people are all negative;
+- :math:`c(x)` be the chance that the next :math:`x` people are all negative (c is for *clean*
+  here, and is not R1's price);
 - :math:`F(m)` be the chance that the next :math:`m` include a positive, times the expected tests to
   find the first one once that is known;
 - :math:`W` be the expected tests of a whole hunt.
@@ -27,10 +28,10 @@ people are negative. Then
 All these chances are taken given that the place has been reached. The chance of reaching it, which
 can be too small for a float, is never needed.
 
-**Few splits need be tried.** The best place to split :math:`m` suspects lies between the best
-places for the first :math:`m - 1` of them and for the last :math:`m - 1`. If those two lists are
-split after the same number of people, that leaves two candidates. They usually are, since
-one more negative changes the chances little.
+**Few splits need be tried.** Of :math:`m` suspects, say that the first :math:`m - 1` are best split
+after :math:`x` people, and the last :math:`m - 1` after :math:`y`. The second list starts one
+person later, so the best split of all :math:`m` is after :math:`x` to :math:`y + 1` people. Usually
+:math:`y = x`, since one more negative changes the chances little, and that leaves two candidates.
 
 **No pool is very large.** Each negative lowers the estimate of the prevalence. So each person is
 less likely than the one ahead to be the first positive. That is the only fact about the chances
@@ -57,7 +58,8 @@ MAX_PEOPLE = 1_000
 MAX_STATES = 25_000_000
 # Costs this close, as a ratio, are a tie; without it rounding would choose between equal pools.
 _TIE = 1 + 1e-12
-# Any rate above ln 3 is enough, alone, to end a pool. A small one keeps a running sum precise.
+# `_widths` ends a pool where its people's rates, -ln(1 - mean), add up to more than ln 3. A higher
+# rate is cut down to this one, which still ends a pool, so that a running sum keeps its digits.
 _STOPS_A_POOL = 2
 
 
@@ -125,6 +127,7 @@ def _searches(
     cost, clean, splits = np.zeros(states), np.empty(states), np.zeros(states, dtype=np.int16)
     # With the widest first, the places that can hold m suspects are always the first few.
     places = np.argsort(-widths, kind="stable")
+    # wide_enough[m] is the number of places whose width is m or more.
     wide_enough = np.bincount(widths)[::-1].cumsum()[::-1].tolist()
     bases, dirty, still_clean = before[places], np.zeros(places.size), np.ones(places.size)
 
@@ -185,7 +188,10 @@ def _without_learning(population: int, p: float, limit: int) -> Policy:
     known = solver.solve(population, max(p, checks.MIN_PREVALENCE), limit)
     steps = np.full(population + 1, known.steady, dtype=np.intp)
     steps[: known.binomial.size] = known.binomial
-    pools = np.tril(np.tile(steps[::-1, None], population + 1))
+    # `steps` goes by the people who wait, and a table of places by those who are classified.
+    by_classified = steps[::-1, None]
+    # The pool is the same for any number found, and 0 where that is more than are classified.
+    pools = np.tril(np.tile(by_classified, population + 1))
     # R1's splits are the same at every place, so all places share one row, which starts at 0.
     splits = np.array(known.defective, dtype=np.int16)
     return Policy(pools, widths=pools, before=np.zeros_like(pools), splits=splits)
