@@ -120,14 +120,18 @@ class SquareArray(Design):
         rest, whole = (float(any_positive(k, decay(p))) for k in (n - 1, n))
         # `own`: a negative person's row reads positive. `quiet`: some other line reads negative.
         own, quiet = assay.reads_positive(rest, n), 1 - assay.reads_positive(whole, n)
-        # Their row reads positive and the other columns negative, given that they are negative.
+        # For a negative person, the other columns all read negative with chance quiet ** (n - 1).
+        # `row_clean` is the part of that in which the rest of their row is truly negative too.
         row_clean = ((1 - p) * (1 - own)) ** (n - 1)
+        # `row_alone`: those columns read negative, and the row, dirty or clean, reads positive.
         row_alone = se * (quiet ** (n - 1) - row_clean) + (1 - sp) * row_clean
         if_positive = se * se + 2 * se * (1 - se) * quiet ** (n - 1)
         if_negative = own * own + 2 * (1 - own) * row_alone
         tests = 2.0 * n
         if self.master_pool:
             others = float(any_positive(n * n - 1, decay(p)))
+            # `by_error` is the part of `if_negative` in which the whole array is clean. The master
+            # pool lets that part through with chance 1 - sp, and the rest with chance `master`.
             by_error = (1 - others) * ((1 - sp) ** 2 + 2 * (1 - sp) * sp**n)
             master = assay.detects(n * n)
             if_positive *= master
@@ -140,7 +144,8 @@ class SquareArray(Design):
     def _true_lines(self, p: float) -> Floats:
         """Return the chance of r rows and c columns that hold a positive, adding row by row."""
         n, rate, fresh = self.side, decay(p), _binomials(self.side, p)
-        # A row that holds a positive takes the covered columns from c to c + k.
+        # Say that c columns are dirty so far. grow[c, c + k] is the chance that the next row is
+        # dirty, and has k positives in the other n - c columns. If k is 0, it needs one in the c.
         grow = np.zeros((n + 1, n + 1))
         for c in range(n + 1):
             grow[c, c:] = fresh[n - c, : n - c + 1]
@@ -160,11 +165,15 @@ class SquareArray(Design):
             onward[0, 0] = 1 - assay.specificity
             stopped, lines = float((lines * (1 - onward)).sum()), lines * onward
         true, false = _binomials(n, assay.detects(n)), _binomials(n, 1 - assay.specificity)
+        # reads[r, s] is the chance that s rows read positive if r are dirty. Columns are the same.
         reads = np.array([np.convolve(true[r], false[n - r])[: n + 1] for r in range(n + 1)])
+        # If s rows read positive, the retests span s rows, or all n if s is 0.
         spans = np.array([n, *range(1, n + 1)])
         retested = np.outer(spans, spans)
         retested[0, 0] = 0
-        mass = np.bincount(retested.ravel(), (reads.T @ lines @ reads).ravel())
+        # Like `retested`, this is indexed by the numbers of rows and of columns that read positive.
+        readings = reads.T @ lines @ reads
+        mass = np.bincount(retested.ravel(), readings.ravel())
         return stopped, np.asarray(mass, dtype=np.float64)
 
     def tests_used(self, p: float, assay: Assay) -> Counts:

@@ -29,9 +29,12 @@ def _prepare(population: int, prevalence: float, max_pool: int | None) -> tuple[
 
 
 def _cover(costs: Floats, population: int, build: Callable[[int], tuple[Design, str]]) -> Blocks:
-    chosen = [(build(k), k, n) for k, n in sorted(cheapest_sizes(costs, population).items())]
-    words = ", ".join(f"{copies:,}×{size}{detail}" for (_, detail), size, copies in chosen)
-    return Blocks(tuple((design, copies) for (design, _), _, copies in chosen), words)
+    blocks, words = [], []
+    for size, copies in sorted(cheapest_sizes(costs, population).items()):
+        design, detail = build(size)
+        blocks.append((design, copies))
+        words.append(f"{copies:,}×{size}{detail}")
+    return Blocks(tuple(blocks), ", ".join(words))
 
 
 def optimal_three_stage(
@@ -53,6 +56,11 @@ def optimal_three_stage(
     problem of :func:`optimal_partition` for D, with 1 - q**k in place of 1 as the price of a pool.
     Its answer carries over: nearly equal subpools with up to two people alone, or everyone alone.
 
+    References
+    ----------
+    For pooling in three stages, Li (1962), *Journal of the American Statistical Association* 57,
+    455–477, cited through Du and Hwang (1999), *Combinatorial Group Testing and Its Applications*.
+
     Examples
     --------
     >>> print(optimal_three_stage(100, 0.01))
@@ -67,21 +75,24 @@ def optimal_three_stage(
     # subpool size from 2.
     per_person = (dirty[1:, None] + retests[2:]) / k[1:]
     best_part = 2 + per_person.argmin(axis=1) if k.size > 1 else 2
+    # For each pool size k, the best so far: its cost, its people alone, and its number of subpools.
+    # It starts with everyone alone.
     costs = np.where(k > 1, 1 + k * dirty[1:], 1.0)
-    singles, pools = k.copy(), np.zeros_like(k)
+    singles, subpools = k.copy(), np.zeros_like(k)
     for alone in range(3):
         rest = np.maximum(k - alone, 0)
-        # The number of subpools is rest / best_part, rounded up or down.
+        # The number of subpools, `parts`, is rest / best_part, rounded up or down.
         more, fewer = (rest + best_part - 1) // best_part, rest // best_part
         for parts in np.maximum([more, fewer], 1):
-            size, larger = np.divmod(rest, parts)
-            total = 1 + (parts + alone) * dirty[1:] + (parts - larger) * retests[size]
-            total += larger * retests[np.minimum(size + 1, k.size)]
+            # Each subpool has `size` people, and `with_extra` of them have one more.
+            size, with_extra = np.divmod(rest, parts)
+            total = 1 + (parts + alone) * dirty[1:] + (parts - with_extra) * retests[size]
+            total += with_extra * retests[np.minimum(size + 1, k.size)]
             better = (total < costs) & (rest > 1) & (parts + alone > 1)
-            costs[better], singles[better], pools[better] = total[better], alone, parts[better]
+            costs[better], singles[better], subpools[better] = total[better], alone, parts[better]
 
     def build(size: int) -> tuple[Design, str]:
-        alone, parts = int(singles[size - 1]), int(pools[size - 1])
+        alone, parts = int(singles[size - 1]), int(subpools[size - 1])
         if not parts:
             return halving(size, 2), ""
         split = balanced(size - alone, parts) + Counter({1: alone})
@@ -147,6 +158,11 @@ def optimal_array(
     See Also
     --------
     SquareArray : One array, with a side of your own choice.
+
+    References
+    ----------
+    For the square array, Phatarfod and Sudbury (1994), *Statistics in Medicine* 13, 2337–2343,
+    known to us from a summary.
 
     Examples
     --------

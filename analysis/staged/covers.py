@@ -10,8 +10,9 @@ some best cover has fewer than b pools of other sizes, and those hold fewer than
 
 **The rest can be found by halving.** Lay the pools of a cover of n people in a row. Unless it is
 one pool, some gap between pools lies within K/2 of the middle. So the best cover of n joins the
-best covers of two numbers within K/2 of n/2. Their halves are within 3K/4 of n/4, and so on. There
-are about log b such steps, and each needs the best covers of only 2K consecutive numbers.
+best covers of two numbers within K/2 of n/2. Their halves are within 3K/4 of n/4, and so on. The
+first fact leaves about bK people to cover, so about log b halvings bring them down to K. Each needs
+the best covers of only 2K consecutive numbers.
 
 The search works with the *excess* of a pool: its cost, less what as many people cost in pools of b.
 In a total for a large population, rounding would hide the small differences that matter.
@@ -78,7 +79,8 @@ def _search(excess: Floats, population: int) -> Counter[int] | None:
     # Go back down, and make the best cut each time, until only single pools are left.
     groups, waiting = Counter[int](), Counter({population: 1})
     while waiting:
-        window, halves = windows.pop() if windows else small, Counter[int]()
+        window = windows.pop() if windows else small
+        halves = Counter[int]()
         for n, copies in waiting.items():
             if n in whole:
                 groups[n] += copies
@@ -112,6 +114,8 @@ def cheapest_cover(costs: Floats, population: int) -> Counter[int] | None:
         if max(rival) < costs.size
     )
     largest = int(np.flatnonzero(np.isfinite(excess) & (excess <= ceiling))[-1])
-    copies = max(population // base - largest, 0)
+    # Up to bK people may belong in pools of other sizes, so hold back K of the pools of b.
+    pools_held_back = largest
+    copies = max(population // base - pools_held_back, 0)
     groups = _search(excess[: largest + 1], population - copies * base)
     return None if groups is None else groups + Counter({base: copies})

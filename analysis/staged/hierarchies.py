@@ -101,8 +101,10 @@ class Hierarchy(Design):
             found = false_flags = 0.0
             for part, copies in Counter(node.parts).items():
                 others = dirty(size - part.population)
-                onward = others * detected + (1 - others) * if_clean * (1 - sp)
-                one = below(part, onward, detected)
+                # A dirty part is tested with chance `detected`. So is a clean one, if the others in
+                # the pool include a positive. If they do not, it takes a false positive.
+                tested_if_clean = others * detected + (1 - others) * if_clean * (1 - sp)
+                one = below(part, tested_if_clean, detected)
                 tests += copies * one.tests
                 found += copies * one.found
                 false_flags += copies * one.false_flags

@@ -1,13 +1,19 @@
 """The cheapest hierarchy that finds a given share of positives, when the test can err.
 
 With errors, what a pool costs depends on the pools above it, since each of them had to read
-positive. But they matter only through two chances: that this pool is tested if it holds a positive,
-and that it is tested if it does not. The expected tests of the pool and all below it are
+positive. But they matter only through two chances, as in `Hierarchy.tally`: ``if_dirty``, that this
+pool is tested if it holds a positive, and ``if_clean``, that it is tested if it does not. The
+expected tests of the pool and all below it are
 
-    if_dirty * (the first chance) + if_clean * (the second chance),
+    dirty_weight * if_dirty + clean_weight * if_clean,
 
-where the two coefficients depend on nothing above. So a tree is summed up by those two numbers and
-the share of positives that it finds, and a pool's summary follows from those of its parts.
+where the two weights depend on nothing above. So a tree is summed up by its weights and the share
+of positives that it finds.
+
+A pool's weights follow from those of its parts. A dirty part is tested with chance
+``if_dirty * se``, where ``se`` is the pool's sensitivity. So is a clean part, if the others in the
+pool include a positive. If they do not, it is tested with chance ``if_clean * (1 - specificity)``.
+Put these chances into each part's formula, and collect the multiples of the pool's own two chances.
 """
 
 from collections import Counter
@@ -36,8 +42,8 @@ class _Summary(NamedTuple):
     """A tree's tests, for each unit of the two chances of reaching it, and the share it finds."""
 
     size: int
-    if_dirty: float
-    if_clean: float
+    dirty_weight: float
+    clean_weight: float
     found: float
 
 
@@ -51,14 +57,14 @@ class _Search:
     def pool(self, size: int, parts: Iterable[tuple[_Summary, int]]) -> _Summary:
         """Sum up a pool from its parts, each with its number of copies."""
         se, false = self.assay.detects(size), 1 - self.assay.specificity
-        if_dirty, if_clean = self.dirty[size], 1 - self.dirty[size]
+        dirty_weight, clean_weight = self.dirty[size], 1 - self.dirty[size]  # The pool's own test.
         found = 1.0 if size == 1 else 0.0
         for part, copies in parts:
             others = self.dirty[size - part.size]
-            if_dirty += copies * se * (part.if_dirty + others * part.if_clean)
-            if_clean += copies * false * (1 - others) * part.if_clean
+            dirty_weight += copies * se * (part.dirty_weight + others * part.clean_weight)
+            clean_weight += copies * false * (1 - others) * part.clean_weight
             found += copies * part.size / size * part.found
-        return _Summary(size, if_dirty, if_clean, se * found)
+        return _Summary(size, dirty_weight, clean_weight, se * found)
 
     def chains(self) -> Iterator[tuple[_Summary, Callable[[], Hierarchy]]]:
         """Yield each tree that is split equally at every stage, and that meets the floor.
@@ -97,10 +103,12 @@ def hierarchy_with_errors(
 ) -> Blocks | None:
     """Return the cheapest hierarchy that finds `floor` of the positives, or None if none does.
 
-    It is the cheapest cover by first pools of up to 1,000 people, each of which meets the floor
-    on its own, and is split either equally at every stage or as would be best for a perfect test
-    in some number of rounds. The best design for a perfect test under the same cap is tried too,
-    and need meet the floor only as a whole. Pools stay within the assay's table, if it has one.
+    It is the cheapest cover by first pools of up to 1,000 people, each of which meets the floor on
+    its own. Two kinds of tree are tried below a first pool: those that split equally at every
+    stage, and those that are best for a perfect test, in `rounds` or fewer.
+
+    The best design for a perfect test under the same cap is tried too, and need meet the floor only
+    as a whole. Pools stay within the assay's table, if it has one.
 
     Every miss saves tests. So with a low floor and no cap, the cheapest design is a deep tree of
     huge pools that finds few positives: cap it with `worthwhile_pool`.
@@ -113,7 +121,8 @@ def hierarchy_with_errors(
     search = _Search(p, rounds, limit, assay, floor - _ROUNDING)
     costs, build = np.full(limit + 1, np.inf), {}
     for pool, tree in (*search.chains(), *search.best_if_perfect()):
-        if (tests := pool.if_dirty + pool.if_clean) < costs[pool.size] * (1 - _ROUNDING):
+        tests = pool.dirty_weight + pool.clean_weight  # A first pool is always tested.
+        if tests < costs[pool.size] * (1 - _ROUNDING):
             costs[pool.size], build[pool.size] = tests, tree
     groups = cheapest_cover(costs, population)
     if groups is None:

@@ -19,13 +19,19 @@ where :math:`M_j(n)` is the least sum of :math:`B_{r-1}` over :math:`j` sizes th
    chance :math:`x = q^n`. If it is best, neither of two changes may help.
 
    - Skip the pool, and test its parts at once. That adds :math:`jx - 1` tests, so :math:`j > 1/x`.
-   - Give its :math:`\lfloor j/2 \rfloor` smallest parts a first pool of their own. That adds one
-     test, and saves at least :math:`\lfloor j/2 \rfloor (\sqrt x - x)`, which must be below 1.
+   - Give its :math:`\lfloor j/2 \rfloor` smallest parts a first pool of their own, which adds one
+     test. They hold at most half of the people, so that pool is negative with chance at least
+     :math:`\sqrt x`, in place of :math:`x`. Their tests are then skipped more often, which saves at
+     least :math:`\lfloor j/2 \rfloor (\sqrt x - x)`. This *saving* must be below 1.
 
-   If :math:`x \le 1/11`, the first gives :math:`j \ge 12`, and the second then saves more than
-   :math:`\frac{6}{13}(\sqrt{11} - 1) > 1`. So :math:`q^n > 1/11`, and :math:`n` is below about
-   :math:`2.4/p`. With few rounds the parts must be small. Then :math:`j` is large, and the second
-   change rules out smaller pools too.
+   If :math:`x \le 1/11`, the first gives :math:`j \ge 12`, so :math:`\lfloor j/2 \rfloor \ge 6j/13`
+   (13 is the worst case). It also gives :math:`j(\sqrt x - x) > 1/\sqrt x - 1`. The saving is then
+   more than :math:`\frac{6}{13}(\sqrt{11} - 1) > 1`. So :math:`q^n > 1/11`, and :math:`n` is below
+   about :math:`2.4/p`.
+
+   With few rounds the limit is lower. A part is no larger than the largest pool worth making with
+   one round fewer: with two rounds, it is one person. Small parts make :math:`j` large, so the
+   saving reaches 1 at a smaller :math:`n`.
 
 Each table depends only on the one before, so once two are the same, more rounds gain nothing.
 """
@@ -75,8 +81,10 @@ class Splits:
 def _largest_pool(largest_part: int, p: float, limit: int) -> int:
     """Return the largest size, up to `limit`, that fact 3 does not rule out."""
     rate = float(decay(p))
-    # The saving is more than n**2 * rate / (36 * largest_part), which spares a very long array.
-    sizes = np.arange(1, int(min(limit, log(11) / rate, 6 * sqrt(largest_part / rate))) + 1)
+    # A rough bound first keeps the arrays short. In fact 3, j // 2 >= j / 3 >= n / (3 largest_part)
+    # and, while x >= 1/11, sqrt(x) - x > n * rate / 12. Their product is 1 at this n.
+    too_large = 6 * sqrt(largest_part / rate)
+    sizes = np.arange(1, int(min(limit, log(11) / rate, too_large)) + 1)
     ways = np.maximum(np.ceil(sizes / largest_part), np.floor(1 / all_negative(sizes, rate)))
     saving = ways // 2 * all_negative(sizes / 2, rate) * any_positive(sizes / 2, rate)
     return int(sizes[saving < 1].max(initial=1))
@@ -84,10 +92,11 @@ def _largest_pool(largest_part: int, p: float, limit: int) -> int:
 
 def within_reach(p: float, rounds: int, limit: int) -> bool:
     """Return whether every pool worth trying, up to `limit`, is at most `MAX_SEARCHED`; p > 0."""
+    if min(limit, log(11) / float(decay(p))) <= MAX_SEARCHED:
+        return True
+    # The largest pool for some number of rounds is the largest part for one round more.
     largest = 1
     for _ in range(1, rounds):
-        if min(limit, log(11) / float(decay(p))) <= MAX_SEARCHED:
-            break
         largest = _largest_pool(largest, p, min(limit, MAX_SEARCHED + 1))
         if largest > MAX_SEARCHED:
             return False
@@ -115,13 +124,14 @@ def _one_more_round(parts: Floats, p: float, limit: int) -> Splits:
     for j in count(2):
         if largest_part == 1 or not (j * dirty[j + 1 :] <= below[j + 1 :]).any():
             break
-        # M_j comes from M_(j-1), by adding a smallest part of k.
+        # M_j(n) is the least of parts[k] + M_(j-1)(n - k), where k is the smallest part.
         total, fewer = np.full(largest + 1, np.inf), sums[-1]
         for k, cost in enumerate(parts[: largest // j + 1].tolist()):
             if cost < np.inf:
-                stop = min(largest, k + (j - 1) * largest_part) + 1
-                into = total[j * k : stop]
-                np.minimum(into, fewer[(j - 1) * k : stop - k] + cost, out=into)
+                # The other j - 1 parts hold from k to `largest_part` each, which limits n.
+                first, stop = j * k, min(largest, k + (j - 1) * largest_part) + 1
+                so_far = total[first:stop]  # A view, so the next line writes into `total`.
+                np.minimum(so_far, fewer[first - k : stop - k] + cost, out=so_far)
         sums.append(total)
         offer = j * dirty + total
         # A tie goes to more parts, which are smaller.
