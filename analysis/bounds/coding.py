@@ -1,10 +1,11 @@
 r"""Lower bounds from coding theory.
 
-An *outcome* says who is positive, so :math:`N` people have :math:`2^N` of them. Write down the
-results that a procedure gets under one outcome as a *word* of 0s and 1s. The procedure stops as
-soon as it knows the outcome, so no word is the beginning of another: the words form a *prefix
-code*. Each test adds one bit, so the mean length of a word is the expected number of tests. So no
-procedure beats the shortest such code (Huffman's), and no code beats the entropy.
+A *rack* is one way for everyone to be positive or negative, so :math:`N` people have :math:`2^N` of
+them. (The book's chapter on coding calls them outcomes.) Write down the results that a procedure
+gets on one rack as a *word* of 0s and 1s. The procedure stops as soon as it knows the rack, so no
+word is the beginning of another: the words form a *prefix code*. Each test adds one bit, so the
+mean length of a word is the expected number of tests. So no procedure beats the shortest such code
+(Huffman's), and no code beats the entropy.
 """
 
 import heapq
@@ -20,10 +21,10 @@ from analysis.model.checks import Floats
 from analysis.model.series import at_each, decay
 
 MAX_HUFFMAN = 1_000
-# Outcomes with the same number of positives form a class. The classes whose total chance is below
-# this are merged into one outcome, which moves the bound by under N times this.
+# Racks with the same number of positives form a class. The classes whose total chance is below
+# this are merged into one rack, which moves the bound by under N times this.
 _RARE = 1e-25
-# In any other class, one outcome can still have a chance as low as 1e-325, at N = 1,000. That is
+# In any other class, one rack can still have a chance as low as 1e-325, at N = 1,000. That is
 # too small for a float, so every chance is multiplied by 2**_SCALE.
 _SCALE = 500
 
@@ -58,7 +59,7 @@ def entropy_bound(population: int, prevalence: ArrayLike) -> Any:
 def huffman_code(weights: ArrayLike) -> list[str]:
     """Return a shortest prefix code, one word of 0s and 1s for each probability in `weights`.
 
-    At each fork, 0 leads to the side that holds the earliest of the outcomes.
+    At each fork, 0 leads to the side that holds the earliest of the weights.
 
     References
     ----------
@@ -73,13 +74,13 @@ def huffman_code(weights: ArrayLike) -> list[str]:
     if chances.ndim != 1 or not chances.size:
         raise checks.refuse("weights", weights, "a list of one or more probabilities")
     words = [""] * chances.size
-    # Each entry is a weight, a tie-breaker, and the outcomes merged into it, earliest first. The
-    # tie-breaker is minus the earliest outcome, so that of equal weights the later is merged first.
+    # Each entry is a weight, a tie-breaker, and the indices merged into it, earliest first. The
+    # tie-breaker is minus the earliest index, so that of equal weights the later is merged first.
     heap = sorted((chance, -index, [index]) for index, chance in enumerate(chances.tolist()))
     while len(heap) > 1:
-        weight, _, outcomes = heapq.heappop(heap)
-        other_weight, _, other_outcomes = heapq.heappop(heap)
-        earlier, later = sorted([outcomes, other_outcomes])
+        weight, _, indices = heapq.heappop(heap)
+        other_weight, _, other_indices = heapq.heappop(heap)
+        earlier, later = sorted([indices, other_indices])
         for bit, side in (("0", earlier), ("1", later)):
             for index in side:
                 words[index] = bit + words[index]
@@ -87,34 +88,34 @@ def huffman_code(weights: ArrayLike) -> list[str]:
     return words
 
 
-def _outcome_weights(n: int, p: float) -> list[tuple[float, int]]:
-    """Return each distinct scaled probability with the number of outcomes that have it."""
+def _rack_weights(n: int, p: float) -> list[tuple[float, int]]:
+    """Return each distinct scaled probability with the number of racks that have it."""
     classes, rare = [], []
     for positives in range(n + 1):
-        outcomes = comb(n, positives)
+        racks = comb(n, positives)
         # The chance itself may underflow before it is scaled. Its square root does so only in a
         # class that is rare anyway, so scale that, and then square it.
         root = p ** (positives / 2) * exp(-(n - positives) / 2 * float(decay(p)))
         weight = ldexp(root, _SCALE // 2) ** 2
-        if outcomes * weight < ldexp(_RARE, _SCALE):
-            rare.append(outcomes * weight)
+        if racks * weight < ldexp(_RARE, _SCALE):
+            rare.append(racks * weight)
         else:
-            classes.append((weight, outcomes))
+            classes.append((weight, racks))
     return sorted(classes + ([(fsum(rare), 1)] if rare else []))
 
 
 def _mean_word_length(n: int, p: float) -> float:
-    """Run Huffman's method on classes of equally likely outcomes.
+    """Run Huffman's method on classes of equally likely racks.
 
     The method merges the two lightest items until one is left. Each merge adds a bit to the word
-    of every outcome in it, so the mean length is the sum of all the merged weights.
+    of every rack in it, so the mean length is the sum of all the merged weights.
 
-    Outcomes with the same number of positives are equally likely, so a whole class can be paired
+    Racks with the same number of positives are equally likely, so a whole class can be paired
     off in one step. Merged weights come out in increasing order. The lightest item is therefore
     at the front of one of two queues: the classes not yet used, and the results of merging.
     """
     # Each entry is a weight and how many items have it. The last one only marks the end.
-    unused = deque([*_outcome_weights(n, p), (inf, 0)])
+    unused = deque([*_rack_weights(n, p), (inf, 0)])
     merged: deque[tuple[float, int]] = deque()
     costs = []
     left_over = None  # The weight of an item that found no partner in its own class.
@@ -141,9 +142,10 @@ def huffman_bound(population: int, prevalence: float) -> float: ...
 @overload
 def huffman_bound(population: int, prevalence: ArrayLike) -> Floats: ...
 def huffman_bound(population: int, prevalence: ArrayLike) -> Any:
-    """Return the mean length of a Huffman code for all 2**N outcomes, for up to 1,000 people.
+    """Return the mean length of a Huffman code for all 2**N racks, for up to 1,000 people.
 
-    No procedure expects fewer perfect tests. An array of prevalences gives an array of bounds.
+    A rack is one way for everyone to be positive or negative. No procedure expects fewer perfect
+    tests than this bound. An array of prevalences gives an array of bounds.
 
     See Also
     --------

@@ -1,11 +1,12 @@
 """The best of all procedures, nested or not, by exhaustive search over states of knowledge.
 
-An *outcome* says who is positive. It is stored as an integer, whose bit i is set if person i is
-positive; a pool is stored in the same way. A *state* of knowledge is the set of outcomes that the
-results so far allow. It is an integer too, whose bit k is set if outcome k is still possible.
+A *rack* is one way for everyone to be positive or negative. It is stored as an integer, whose bit i
+is set if person i is positive; a pool is stored in the same way. A *state* of knowledge is the set
+of racks that the results so far allow. It is an integer too, whose bit k is set if rack k is still
+possible.
 
-A test splits a state into the outcomes under which the pool is negative, and the rest. The search
-tries every pool in every state, until one outcome is left. Five people have 8,666 such states, and
+A test splits a state into the racks under which the pool is negative, and the rest. The search
+tries every pool in every state, until one rack is left. Five people have 8,666 such states, and
 six have millions.
 """
 
@@ -32,9 +33,9 @@ def _members(mask: int) -> list[int]:
 
 
 def _nothing_known(n: int) -> int:
-    """Return the state in which all the outcomes for n people are possible."""
-    outcomes = 1 << n
-    return (1 << outcomes) - 1
+    """Return the state in which all the racks for n people are possible."""
+    racks = 1 << n
+    return (1 << racks) - 1
 
 
 def _chances(n: int, p: float) -> list[float]:
@@ -43,8 +44,8 @@ def _chances(n: int, p: float) -> list[float]:
 
 @cache
 def _negative_under(n: int, pool: int) -> int:
-    """Return the outcomes under which `pool` is negative."""
-    return sum(1 << outcome for outcome in range(2**n) if not outcome & pool)
+    """Return the racks under which `pool` is negative."""
+    return sum(1 << rack for rack in range(2**n) if not rack & pool)
 
 
 def _search(n: int, p: float, limit: int) -> dict[int, int]:
@@ -69,7 +70,7 @@ def _search(n: int, p: float, limit: int) -> dict[int, int]:
                 total = cost(if_negative) + cost(if_positive)
                 if total < best * (1 - 1e-15):
                     best, choice[state] = total, pool
-        return best + sum(chances[outcome] for outcome in _members(state))
+        return best + sum(chances[rack] for rack in _members(state))
 
     cost(_nothing_known(n))
     return choice
@@ -123,9 +124,9 @@ class Unrestricted(Design):
         return f"<{self.title}, for {self._population} people>"
 
     def _known(self, state: int, status: int) -> set[int]:
-        outcomes = _members(state)
+        racks = _members(state)
         people = range(self._population)
-        return {i for i in people if all(outcome >> i & 1 == status for outcome in outcomes)}
+        return {i for i in people if all(rack >> i & 1 == status for rack in racks)}
 
     def _split(self, state: int) -> tuple[int, int]:
         negative = _negative_under(self._population, self._choice[state])
@@ -152,19 +153,19 @@ class Unrestricted(Design):
         return self._moves(_nothing_known(self._population), first)
 
     def _endings(self, p: float, assay: Assay, visit: Callable[[int, int, Floats], None]) -> None:
-        """Call ``visit(verdict, tests, chance of each true outcome)`` at every leaf.
+        """Call ``visit(verdict, tests, chance of each true rack)`` at every leaf.
 
-        The *verdict* is the one outcome left there, which says who is reported positive. With test
+        The *verdict* is the one rack left there, which says who is reported positive. With test
         errors it need not be the true one.
         """
-        outcomes = np.arange(2**self._population)
+        racks = np.arange(2**self._population)
 
         def descend(state: int, tests: int, chances: Floats) -> None:
             if state not in self._choice:
                 verdict = state.bit_length() - 1  # The position of the only bit that is set.
                 visit(verdict, tests, chances)
                 return
-            holds = (outcomes & self._choice[state]) > 0
+            holds = (racks & self._choice[state]) > 0
             detected = assay.detects(self._choice[state].bit_count())
             positive = np.where(holds, detected, 1 - assay.specificity)
             for after, chance in zip(self._split(state), (1 - positive, positive), strict=True):
@@ -173,10 +174,10 @@ class Unrestricted(Design):
         descend(_nothing_known(self._population), 0, np.array(_chances(self._population, p)))
 
     def tally(self, p: float, assay: Assay) -> Tally:
-        totals, outcomes = np.zeros(3), np.arange(2**self._population)
+        totals, racks = np.zeros(3), np.arange(2**self._population)
 
         def visit(verdict: int, tests: int, chances: Floats) -> None:
-            found = np.bitwise_count(outcomes & verdict)
+            found = np.bitwise_count(racks & verdict)
             totals[:] += (
                 tests * chances.sum(),
                 found @ chances,
@@ -192,7 +193,10 @@ class Unrestricted(Design):
         return Counts(0, mass)
 
     def most_rounds(self) -> int:
-        return self.tests_used(0.5, Assay()).array().size - 1
+        # Each test is a round. At a prevalence of 0.5 every rack has a fair chance, so the chances
+        # of 0, 1, 2, ... tests run right up to the worst case.
+        chances = self.tests_used(0.5, Assay()).array()
+        return chances.size - 1
 
 
 def _checked_population(population: int) -> int:

@@ -124,7 +124,7 @@ def first_pool_costs(n, p):
 """,
         "entropy": """
 def outcome_chances(n, p):
-    return book.bounds.coding._outcome_weights(n, p)
+    return book.bounds.coding._rack_weights(n, p)
 def entropy(chances):
     return book.entropy_bound(1, chances[0])
 """,
