@@ -78,13 +78,15 @@ def in_order(name: str, values: Any) -> list[Any]:
 def in_sequence(name: str, values: Any) -> list[Any]:
     """Return items whose order is their meaning. Refuse a Series whose labels give another order.
 
-    That is so if they are numbers that do not rise, or were sorted as text, with 10 before 2.
-    Labels that repeat, as they do when several Series are joined, give no order.
+    Labels are checked if they are all whole numbers, or if they stand sorted as text, which puts
+    "size 10" before "size 2". The numbers in them must then rise. Any other labels give no order,
+    and nor do labels that repeat, as they do when several Series are joined.
     """
     items = in_order(name, values)
     keys = [str(key) for key in labels(values) or []]
     are_numbers = all(key.isdecimal() for key in keys)
     if len(set(keys)) == len(keys) and (are_numbers or keys == sorted(keys)):
+        # With zeros in front of each number, sorting as text puts 2 before 10.
         padded = [re.sub(r"\d+", lambda digits: digits[0].zfill(20), key) for key in keys]
         if padded != sorted(padded):
             raise ValueError(

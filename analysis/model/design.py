@@ -3,7 +3,8 @@
 A design opens with some `Move` objects. A move names pools that can be tested side by side,
 and turns their results into an `Outcome`: who is now settled, and which moves follow. Moves
 that are open together are independent, so they share a round. A test of a single person
-settles that person, unless its move is provisional, and outcomes leave that unsaid.
+settles that person by itself, so the `Outcome` need not list them. The exception is a move marked
+`provisional`, whose tests settle only those whom the `Outcome` lists.
 
 Replay, simulation and decision trees drive these rules. The closed forms and recursions in
 the same classes never do, which makes them a second route to the same numbers.
@@ -27,6 +28,8 @@ from analysis.model.series import at_each
 Pool = Sequence[int]
 #: The tests used, the rounds waited, and who is flagged.
 Finished = tuple[int, int, set[int]]
+
+_A_DESIGN = "a design, such as a Partition or the result of optimal_nested or custom_design"
 
 
 class Outcome(NamedTuple):
@@ -236,11 +239,12 @@ class Design(Runnable):
 def checked(design: object) -> Design:
     """Refuse anything that is not a design."""
     if not isinstance(design, Design):
-        allowed = "a design, such as a Partition or the result of optimal_nested or custom_design"
-        raise checks.refuse("design", design, allowed)
+        raise checks.refuse("design", design, _A_DESIGN)
     return design
 
 
 def runnable(design: object) -> Runnable:
     """Refuse anything that cannot be run on samples."""
-    return design if isinstance(design, Runnable) else checked(design)
+    if not isinstance(design, Runnable):
+        raise checks.refuse("design", design, _A_DESIGN)
+    return design

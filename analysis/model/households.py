@@ -85,17 +85,22 @@ class Households:
         largest = checks.count("max_pool", max_pool, 1)
         checks.within("max_pool", largest, MAX_POOL, "pools of households")
         shares, sizes = np.array(self.shares), np.arange(1, len(self.shares) + 1)
-        # A pool may start in the middle of a household, with r of its members still to come.
-        # Any household of r or more allows that, so these sum over the sizes from r up.
+        # A pool may start in the middle of a household, with r of its members still to come. For
+        # each size s >= r, it does so in a household of s with chance (share of s) / (mean size).
+        # For each r, these are the sums over s >= r of the share, and of the share divided by s.
         reach, per_head = (x[::-1].cumsum()[::-1] for x in (shares, shares / sizes))
         # The chance that k people are all negative, if they start with a whole household (fresh),
         # and if they start at a random place. Each is the first household's part, times the rest.
         fresh, anywhere = np.ones((2, largest + 1))
         for k in range(1, largest + 1):
+            # There is an entry for each r. For a whole household, r is its size.
             inside = np.minimum(sizes, k)
-            # Those inside escape an infected household if its first case is outside.
             escape, rest = infected * (1 - self.attack_rate) ** inside, fresh[k - inside]
-            fresh[k] = shares * (1 - infected + escape * (1 - inside / sizes)) @ rest
+            # Those inside the pool are negative if their household is not infected, or if they
+            # escape and its first case is outside, which has chance 1 - inside / s.
+            negative = 1 - infected + escape * (1 - inside / sizes)
+            fresh[k] = (shares * negative) @ rest
+            # The same formula, times the share of s, and summed over s >= r.
             starts = reach * (1 - infected) + escape * (reach - inside * per_head)
             anywhere[k] = starts @ rest / self._mean_size
         return anywhere.clip(0, 1)

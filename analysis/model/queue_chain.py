@@ -2,8 +2,9 @@
 
 `queue_rule` explains the queue and its states. With perfect tests, the state says all that is known
 about the people who wait, so it is enough to follow the chance of each state. With errors it is
-not. Say that a pool reads positive, and its members then read negative or are put back in the
-queue: that result still makes a positive among them likelier, and the state has forgotten it.
+not. Say that a pool reads positive, and then its front part does too. The state now treats the back
+part as ordinary people. But the second reading may be false, so the first still makes a positive in
+the back part likelier, and the state has forgotten that.
 
 The remedy is to follow one hidden number beside the state: ``d``, the number of true negatives
 ahead of the first true positive in the queue. Every pool starts at the front, so a pool holds a

@@ -96,8 +96,12 @@ def noisy_distribution(rule: Queue, risks: Floats, assay: Assay) -> Counts:
     def visit(state: State, size: int, positive: Floats, negative: Floats) -> Floats:
         out = chain.step(state, size, positive, negative)
         if state[1] != FLAG:
+            # A test moves every row down by one, and `roll` brings the last row round to the top.
+            # Keep that row for the next sweep, and put the one from the last sweep in its place.
             out = np.roll(out, 1, axis=0)
-            carried[state], out[0] = out[0].copy(), carried.get(state, 0.0)
+            pushed_out = out[0].copy()
+            out[0] = carried.get(state, 0.0)
+            carried[state] = pushed_out
         return out
 
     mass = np.zeros(0)
@@ -128,7 +132,7 @@ def perfect_distribution(rule: Queue, risks: Floats) -> Counts:
         front = n - waiting
         ends_at.append(positive if suspects == FLAG else number)
         flagged_risk.append(risks[front] if suspects == FLAG else 1.0)
-        # A pool of all the suspects confirms a last one, and cannot be negative.
+        # The pool is all the suspects only when a lone one is confirmed. It cannot be negative.
         clean = 0.0 if suspects == size else float(negatives[front : front + size].prod())
         targets.append((ends_at[positive], ends_at[negative]))
         factors.append((flagged_risk[positive], clean * flagged_risk[negative]))

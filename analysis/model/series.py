@@ -55,8 +55,9 @@ def sum_any_positive(terms: ArrayLike, rate: ArrayLike) -> Floats:
 
     The closed form is :math:`n - (1 - q^n)/p`, whose two terms agree in their leading digits
     when :math:`np` is small. With :math:`\varphi(x) = e^{-x} - 1 + x` it equals
-    :math:`(\varphi(n\lambda) - n\varphi(\lambda))/p`, and the series of :math:`\varphi` starts
-    at the first term that survives.
+    :math:`(\varphi(n\lambda) - n\varphi(\lambda))/p`, in which those digits are gone. `_remainder`
+    gives :math:`\rho(x) = \varphi(x)/x^2 = 1/2 - x/6 + \dots` from its series. So for a small
+    :math:`x = n\lambda` the sum is computed as :math:`x (\lambda/p) (n\rho(x) - \rho(\lambda))`.
     """
     n, rate = np.asarray(terms, dtype=np.float64), np.asarray(rate, dtype=np.float64)
     x = n * rate

@@ -4,8 +4,10 @@ Each positive sample has a load :math:`V`, a whole number of copies. In a pool o
 copy reaches the test with chance :math:`r = \text{share}/k`, and the test reads positive if at
 least :math:`\tau` do. Every test draws afresh from the whole load: samples are not used up.
 
-Go through a sample's copies one by one, and let the :math:`T`-th be the one that brings the count
-to :math:`\tau`. :math:`T` is negative binomial, and a lone positive is detected with chance
+Imagine an endless row of copies, and let the :math:`T`-th be the one that brings the number that
+reach the test to :math:`\tau`. A sample holds only the first :math:`V`, so it reads positive
+exactly when :math:`V \ge T`. :math:`T` is negative binomial, so a lone positive is detected with
+chance
 
 .. math:: \sum_{t \ge \tau} \binom{t - 1}{\tau - 1} r^\tau (1 - r)^{t - \tau} \Pr(V \ge t).
 
@@ -98,6 +100,7 @@ class ViralLoads:
             logs = log_weights + spare * log1p(-min(self.share / size, 1 - 1e-16))
             # Arithmetic on floats near underflow is very slow on some processors.
             chances = np.exp(np.maximum(logs - logs.max(), -200))
+            # The chances of T add up to 1, so dividing by their sum supplies the factor r**τ.
             self._known[size] = min(float(chances @ enough / chances.sum()), 1.0)
         return self._known[size]
 
@@ -109,7 +112,9 @@ class ViralLoads:
     def _grid(self) -> tuple[Floats, Floats, Floats]:
         """For each t: t - τ, the log of its weight apart from the powers of r, and Pr(V >= t)."""
         spare = np.unique(np.geomspace(1, 1e24, 14_000).round()) - 1
+        # In the trapezium rule, a point stands for half of the gap on each side of it.
         log_weights = np.log(np.gradient(spare))
+        # The binomial coefficient is the product of 1 + (t - τ) / j, for j from 1 to τ - 1.
         for j in range(1, self.threshold):
             log_weights += np.log1p(spare / j)
         logs, enough = np.log10(spare + self.threshold), np.zeros(spare.size)
