@@ -15,7 +15,7 @@ up for them with the rest.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import ceil, isqrt
 
 import numpy as np
@@ -145,16 +145,18 @@ def under_caps(
     """
     top = usual.largest_pool
 
+    @cache
+    def trial(cap: int) -> Design | None:
+        people = min(max(_TRIAL_POOLS * cap, _SHORTEST_TRIAL), _LONG_QUEUE)
+        return build(replace(case, population=people, max_pool=cap)) if cap <= people else None
+
     def meeting(cap: int) -> Design | None:
         nonlocal least
         design = usual if cap == top else build(replace(case, max_pool=cap))
         if design is None:
             return None
-        if design.longest_queue > _LONG_QUEUE:
-            people = min(max(_TRIAL_POOLS * cap, _SHORTEST_TRIAL), _LONG_QUEUE)
-            shorter = replace(case, population=people, max_pool=cap)
-            if cap <= people and _clearly_out(design, build(shorter), least, case):
-                return None
+        if design.longest_queue > _LONG_QUEUE and _clearly_out(design, trial(cap), least, case):
+            return None
         price = cost(design, case)
         least = min(least, price)
         return design if price < np.inf else None
@@ -162,7 +164,11 @@ def under_caps(
     table = case.assay.table.sizes if case.assay.table else ()
     caps = sorted(cap for cap in {*_LARGE_CAPS, *table, top} if EVERY_CAP < cap <= top)
     # Try the largest cap. If it fails, bisect for the largest one that meets the floor.
-    best, middle = None, len(caps) - 1
+    best, middle, half = None, len(caps) - 1, len(caps) // 2
+    # The largest cap has the slowest trial, which is needless if a smaller one already fails.
+    is_long = usual.longest_queue > _LONG_QUEUE
+    if is_long and caps and _clearly_out(usual, trial(caps[half]), np.inf, case):
+        caps, middle = caps[:half], half // 2
     while caps:
         if design := meeting(caps[middle]):
             best, caps = design, caps[middle + 1 :]
@@ -181,7 +187,11 @@ def under_caps(
 
 
 # Arrays of each side leave another number of people over, and all of them need these.
-_group_tallies = lru_cache(maxsize=8)(group_tallies)
+@lru_cache(maxsize=8)
+def _group_costs(procedure: str, case: Case) -> list[float]:
+    largest, infer = largest_block(case), not case.confirm
+    tallies = group_tallies(procedure, largest, _prevalence(case), case.assay, infer)
+    return [_cost(tally, size, case) for size, tally in enumerate(tallies, 1)]
 
 
 def groups(procedure: str, case: Case, people: int | None = None) -> Partition | None:
@@ -190,8 +200,7 @@ def groups(procedure: str, case: Case, people: int | None = None) -> Partition |
     It is for the whole population, or for so many `people` of it.
     """
     people, infer = people or case.population, not case.confirm
-    tallies = _group_tallies(procedure, largest_block(case), _prevalence(case), case.assay, infer)
-    costs = [_cost(tally, size, case) for size, tally in enumerate(tallies[:people], 1)]
+    costs = _group_costs(procedure, case)[:people]
     sizes = cheapest_cover(np.array([np.inf, *costs]), people)
     return Partition(procedure, sizes, infer_last=infer) if sizes else None
 
