@@ -9,7 +9,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 from analysis.files import values
-from analysis.planning.inputs import INPUTS
+from analysis.planning.inputs import INPUTS, OF_A_CASE
 from analysis.publish import links, live
 
 PAGE = "book/planner"
@@ -26,6 +26,7 @@ class Planner(SphinxDirective):
         )
         html = templates.get_template("planner.html").render(
             inputs=INPUTS,
+            headings=list(OF_A_CASE),
             flags=[name for name, entry in INPUTS.items() if entry.read is values.flag],
             counts=[name for name, entry in INPUTS.items() if entry.read is values.count],
             python=f"../{live.FOLDER}/{live.FOR_THE_PLANNER}" if self.config[links.SETTING] else "",

@@ -15,8 +15,10 @@ class PlannerPython {
     this.start();
   }
 
-  /** Have `onAnswer` called with Python's answer, unless a later request overtakes this one. */
-  ask(request, onAnswer) {
+  /** Have `onAnswer` called with Python's answer, or else `onOvertaken` when a later request comes first. */
+  ask(request, onAnswer, onOvertaken) {
+    this.onOvertaken?.();
+    this.onOvertaken = onOvertaken;
     this.waiting = { text: JSON.stringify(request), onAnswer };
     if (this.state === "failed") this.start();
     else if (this.state === "ready") this.send();
@@ -59,8 +61,13 @@ class PlannerPython {
       this.send();
     } else {
       this.enter("ready");
-      if (event === "answered") this.running.onAnswer(JSON.parse(answer));
+      if (event === "answered") this.deliver(JSON.parse(answer));
     }
+  }
+
+  deliver(answer) {
+    this.onOvertaken = null;
+    this.running.onAnswer(answer);
   }
 
   /** Python may be in no state to go on after an error that it did not foresee, so start afresh. */
@@ -68,6 +75,6 @@ class PlannerPython {
     if (this.state !== "working") return this.hear({ event: "failed" });
     const cause = error.message.trim().split("\n").pop();
     this.start();
-    if (!this.waiting) this.running.onAnswer({ refusal: `Python failed on this case: ${cause}` });
+    if (!this.waiting) this.deliver({ refusal: `Python failed on this case: ${cause}` });
   }
 }

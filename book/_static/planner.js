@@ -11,6 +11,7 @@
   const root = document.getElementById("planner");
   const form = part("form");
   const controls = [...form.querySelectorAll("[name]")];
+  const nameOf = (control) => control.id.replace("planner-", "");
   let design = "";
   let shown = null; // The request whose plan is on the page, and that plan.
   let slowness;
@@ -56,7 +57,7 @@
     part("ignored").lastElementChild.textContent = ignored.join(", ");
   }
 
-  /** The ids are not among the form's controls, so they never reach the address. */
+  /** What is pasted is not among these controls, so it never reaches the address. */
   function filledFields() {
     return Object.fromEntries(controls.filter(({ value }) => value.trim()).map(({ name, value }) => [name, value.trim()]));
   }
@@ -71,15 +72,17 @@
     part("headline").textContent = plan.headline;
     // These three are the package's own markup, and hold nothing that was typed.
     part("table").innerHTML = plan.table;
-    part("chart").innerHTML = plan.chart;
+    part("chart").innerHTML = plan.chart ?? "";
     part("card").innerHTML = plan.card ?? "";
     const item = (text) => Object.assign(document.createElement("li"), { textContent: text });
-    part("remarks").replaceChildren(...plan.remarks.map(item));
+    for (const name of ["remarks", "steps"]) part(name).replaceChildren(...(plan[name] ?? []).map(item));
+    part("answer").toggleAttribute("data-by-risk", Boolean(plan.pools_csv));
     part("design").replaceChildren(...plan.choices.map(([name, text]) => new Option(text, name, false, name === plan.design)));
     part("choice-note").textContent = plan.choice_note ?? "";
     part("no-card").textContent = plan.no_card ?? "";
     part("figure").hidden = !plan.chart;
-    for (const name of ["choice", "pools"]) part(name).hidden = !plan.card;
+    part("choice").hidden = !plan.card && !plan.pools_csv;
+    part("pools").hidden = !plan.card;
     for (const point of part("chart").querySelectorAll("g")) point.classList.toggle("chosen", point.dataset.design === plan.point);
     sayBeside(part("ids"), "", false);
   }
@@ -87,10 +90,12 @@
   /** An empty field is an error only if the visitor `insists`, since they may not have reached it yet. */
   function show(request, { errors = {}, missing = {}, readings = {}, refusal = "", plan }, insists) {
     const faults = insists ? { ...missing, ...errors } : errors;
-    for (const control of controls) {
-      sayBeside(control, faults[control.name] ?? readings[control.name] ?? "", control.name in faults);
+    const all = [...controls, part("risks")];
+    for (const control of all) {
+      const name = nameOf(control);
+      sayBeside(control, faults[name] ?? readings[name] ?? "", name in faults);
     }
-    if (insists) controls.find(({ name }) => name in faults)?.focus();
+    if (insists) all.find((control) => nameOf(control) in faults)?.focus();
     part("refusal").textContent = refusal;
     shown = plan ? { request, plan } : null;
     if (plan) showPlan(plan);
@@ -100,7 +105,7 @@
   }
 
   function ask(insists) {
-    const request = { fields: filledFields(), design };
+    const request = { task: "answer", fields: filledFields(), design, risks: part("risks").value };
     writeAddress(request.fields);
     root.classList.add("stale");
     python.ask(request, (answer) => show(request, answer, insists));
@@ -116,18 +121,31 @@
     setTimeout(() => URL.revokeObjectURL(address), 60000);
   }
 
+  /** Have Python make a file from what is pasted in a box. */
+  function makeFile(name, box, request) {
+    const onAnswer = ({ refusal, notices, csv }) => {
+      sayBeside(box, refusal ?? notices.join(" "), Boolean(refusal));
+      if (csv) save(name, csv);
+      // This request may have overtaken the form's.
+      if (root.classList.contains("stale")) ask(false);
+    };
+    python.ask(request, onAnswer, () => sayBeside(box, "Stopped by a later change, so no file was made.", true));
+    sayBeside(box, STATUS.working, false);
+  }
+
   function savePools() {
-    const request = { ...shown.request, design: shown.plan.design, ids: part("ids").value };
-    python.ask(request, ({ refusal, notices, csv }) => {
-      sayBeside(part("ids"), refusal ?? notices.join(" "), Boolean(refusal));
-      if (csv) save("first_pools.csv", csv);
-    });
+    const { request: { fields }, plan } = shown;
+    makeFile("first_pools.csv", part("ids"), { task: "pools", fields, design: plan.design, ids: part("ids").value });
+  }
+
+  function saveBatches() {
+    makeFile("plans.csv", part("batches"), { task: "batches", fields: filledFields(), rows: part("batches").value });
   }
 
   readAddress();
   if (!root.dataset.python || location.protocol === "file:") {
     showTrouble(root.dataset.python ? "file" : "unbuilt");
-    for (const control of form.elements) control.disabled = true;
+    for (const control of root.querySelectorAll("input, select, textarea, button")) control.disabled = true;
     return;
   }
   const python = new PlannerPython(root.dataset.python, showState);
@@ -143,6 +161,8 @@
   });
   part("save-table").addEventListener("click", ifCurrent(() => save("plan.csv", shown.plan.csv)));
   part("save-pools").addEventListener("click", ifCurrent(savePools));
+  part("save-risk-pools").addEventListener("click", ifCurrent(() => save("pools.csv", shown.plan.pools_csv)));
+  part("save-batches").addEventListener("click", saveBatches);
   part("print").addEventListener("click", ifCurrent(() => print()));
   if (Object.keys(filledFields()).length) ask(false);
 })();

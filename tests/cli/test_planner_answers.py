@@ -13,8 +13,10 @@ from bs4 import BeautifulSoup
 from analysis import book
 from analysis.cli import plan as command
 from analysis.display import notebook_output
+from analysis.display.planner import by_risk
 from analysis.display.planner.answers import reply
 from analysis.display.planner.form import as_sentence
+from analysis.planning import samples
 from analysis.planning.inputs import INPUTS
 from tests.conftest import ROOT, python
 
@@ -35,7 +37,16 @@ CASES = [
 
 
 def ask(fields, **more):
-    return json.loads(reply(json.dumps({"fields": fields, **more})))
+    task = "pools" if "ids" in more else "batches" if "rows" in more else "answer"
+    return json.loads(reply(json.dumps({"task": task, "fields": fields, **more})))
+
+
+def on_the_page(text):
+    """Put the page's words for the command's."""
+    for name, entry in INPUTS.items():
+        text = text.replace("--" + name.replace("_", "-"), f"“{entry.label}”")
+    text = text.replace("--procedure R1", "“Design: R1”")
+    return text.replace("in the report of 'grouptest run your_case'", "below")
 
 
 def options(fields):
@@ -60,7 +71,7 @@ def test_the_form_has_a_field_for_each_option_of_plan_that_is_not_about_a_file()
 @pytest.mark.parametrize("fields", CASES, ids=lambda fields: " ".join(fields.values()))
 def test_the_figures_and_words_are_plans(grouptest, fields):
     plan = ask(fields)["plan"]
-    assert plan["csv"] == grouptest("plan", *options(fields), "--format", "csv").out
+    assert plan["csv"] == on_the_page(grouptest("plan", *options(fields), "--format", "csv").out)
     caption, table, advice = grouptest("plan", *options(fields)).out.strip().split("\n\n")
     soup = BeautifulSoup(plan["table"], "html.parser")
     assert soup.select_one(".table-title").text == caption
@@ -68,8 +79,9 @@ def test_the_figures_and_words_are_plans(grouptest, fields):
     shown = [[cell.text for cell in row if cell.text] for row in soup.select("tr")[1:]]
     assert shown == [titles, *rows]
     ours = [remark for remark in plan["remarks"] if not remark.startswith("The chart")]
-    assert [plan["headline"], *ours] == [as_sentence(line) for line in advice.splitlines()]
-    assert "--" not in " ".join([plan["headline"], *ours])
+    assert [plan["headline"], *ours] == list(map(as_sentence, on_the_page(advice).splitlines()))
+    # A card may say how to run, at the bench, a design that no page can list.
+    assert not re.search("--|grouptest", json.dumps(plan | {"card": ""}))
 
 
 @pytest.mark.slow
@@ -190,13 +202,115 @@ def test_a_bad_list_is_refused_with_what_to_do(ids, cause):
     assert cause in ask({"population": "3", "prevalence": "1%"}, design="D", ids=ids)["refusal"]
 
 
+RISKS = "Ward\tSample ID\tRisk (%)\n" + "".join(
+    f"Süd\t{name}\t{(7 * place) % 23},5\n" for place, name in enumerate(["=1+1", *range(13)])
+)
+
+
+@pytest.mark.parametrize(
+    ("fields", "design"),
+    [
+        ({}, "R1"),
+        ({"max_pool": "3"}, "D"),
+        ({"sensitivity": "95%", "specificity": "99%"}, "S"),
+        ({"sensitivity": "1: 95%; 5: 90%", "confirm": "yes"}, "D'"),
+    ],
+)
+def test_the_plan_for_pasted_risks_is_that_of_plan_risks(grouptest, sheet, fields, design):
+    plan = ask(fields, design=design, risks=RISKS)["plan"]
+    arguments = ["plan", *options(fields), "--risks", sheet(RISKS), "--procedure", design]
+    assert plan["pools_csv"] == grouptest(*arguments, "--format", "csv").out
+    _, table, advice = grouptest(*arguments).out.strip().split("\n\n")
+    (_, *titles), _, *rows = [re.split(r"  +", line.strip()) for line in table.splitlines()]
+    soup = BeautifulSoup(plan["table"], "html.parser")
+    assert [[cell.text for cell in row] for row in soup.select("tr")] == [
+        ["Design", *titles],
+        *rows,
+    ]
+    assert plan["steps"] == on_the_page(advice).splitlines()
+    saved = [float(row["Expected tests"]) for row in csv.DictReader(io.StringIO(plan["csv"]))]
+    assert [f"{tests:.2f}" for tests in saved] == [row[2] for row in rows]
+    name, _, tests, saving, *_ = rows[saved.index(min(saved))]
+    assert plan["headline"].startswith(f"Fewest tests: {name}, with {tests} on average")
+    assert f"saves {saving}" in plan["headline"]
+
+
+@pytest.mark.parametrize("text", ["a, 2.5%\nb, 1 in 10", "\na\t2,5%\nb\t0,1\n", "a;0,025\nb;10%"])
+def test_risks_need_no_headings(text):
+    answer = ask({}, risks=text)
+    assert answer["plan"] == ask({}, risks="id,risk\na,0.025\nb,0.1")["plan"]
+    assert answer["readings"]["risks"].startswith("Read 2 samples, with risks from 2.5% to 10%.")
+
+
+def test_with_risks_no_other_field_is_passed_over_in_silence():
+    answer = ask(VISITOR, design="array", risks="a,60%\nb,70%")
+    assert set(answer["readings"]) == {"population", "prevalence", "risks"}
+    assert answer["plan"]["choice_note"] == "array is not on offer here, so this is D."
+    assert answer["plan"]["headline"].endswith("test everyone individually.")
+    refused = ask({"max_rounds": "2", "max_pool": "0"}, risks="a,1%\nb,3")
+    assert set(refused["errors"]) == {"max_rounds", "max_pool", "risks"}
+    assert refused["errors"]["risks"].startswith("Your list, row 2, column 'risk': 3 is more than")
+    assert "plan" not in refused
+
+
+def test_r1_for_many_risks_is_worked_out_on_request_if_it_can_be(monkeypatch):
+    for module in (by_risk, samples):
+        monkeypatch.setattr(module, "QUICK_QUEUE", 2)
+    monkeypatch.setattr(by_risk, "_plan_risks", samples.plan_risks)
+    risks = "a,1%\nb,2%\nc,3%"
+    plan = ask({}, risks=risks)["plan"]
+    assert "R1" in dict(plan["choices"])
+    assert "R1" not in plan["table"]
+    assert "R1" in ask({}, design="R1", risks=risks)["plan"]["table"]
+    monkeypatch.setattr("analysis.nested.by_risk.design.MAX_PEOPLE", 2)
+    assert "at most 2 for R1" in ask({}, design="R1", risks=risks)["plan"]["choice_note"]
+
+
+def test_the_plans_for_pasted_batches_are_those_of_plan_from(grouptest, sheet):
+    rows = "Site\tPeople\tPrevalence\n=Süd\t12\t2,5%\nNorth\t9\t\nWest\t5\t0\n"
+    fields = {"prevalence": "4%", "max_pool": "6", "all_designs": "yes"}
+    theirs = grouptest("plan", *options(fields), "--from", sheet(rows), "--format", "csv")
+    ours = ask(fields, rows=rows)
+    assert ours["csv"] == on_the_page(theirs.out)
+    assert "prevalence = 0.04 (as you gave it) in row 3" in " ".join(ours["notices"])
+    assert ours["notices"][-1].startswith("CAUTION: a prevalence of 0")
+    assert "“Largest pool”" in ask({"max_pool": "x"}, rows=rows)["refusal"]
+
+
+@pytest.mark.parametrize(
+    ("box", "text", "advice"),
+    [
+        ("ids", "id,risk\na,1%", "paste the list under “Each sample has its own risk”"),
+        ("ids", "id,max pool\na,4", "give it as “Largest pool”"),
+        ("ids", "Pool limit: 4\nid,ward\na,b", "give it in the form"),
+        ("risks", "a 1%\nb 2%", "Put an id, a comma and a risk on each line"),
+        ("risks", "tube,score\na,1%", "head two columns id and risk"),
+        ("risks", "id,risk,sensitivity\na,1%,90%", "give it another heading"),
+        ("rows", "a,b\n1,2", "Head each column with one of population"),
+        ("rows", "n,p,pool limit\n4,1%,2", "change its heading to max_pool"),
+        ("rows", "n,p,se\n4,1%,0.9", "give it another heading to leave it unused"),
+        ("rows", "n,p,max_pool\n4,1%,big", "unused, give it another heading"),
+        ("rows", "n,positive,tested\n4,1,50", "empty the form's prevalence"),
+        ("rows", "n,positive\n4,1", "change its heading to tested"),
+        ("risks", "id,risk\n--max-pool,1%\n--max-pool,2%", "'--max-pool' is a duplicate"),
+    ],
+)
+def test_advice_on_what_is_pasted_names_only_what_the_page_has(box, text, advice):
+    fields = {} if text == "n,positive\n4,1" else {"population": "1", "prevalence": "1%"}
+    design = {} if box == "rows" else {"design": "D"}
+    said = json.dumps(ask(fields, **design, **{box: text}), ensure_ascii=False)
+    assert advice in said
+    assert not re.search(r"(?<!')--|grouptest|(this|the) file", said)
+
+
 @pytest.mark.slow
 def test_an_answer_needs_no_library_but_numpy():
     code = (
-        "import sys; from analysis.display.planner.answers import answer, pools;"
+        "import sys; from analysis.display.planner.answers import *;"
         "fields = dict(population='4', prevalence='2%', all_designs='yes');"
         "[answer(fields, name) for name, _ in answer(fields)['plan']['choices']];"
-        "pools(fields, 'D', 'a\\nb\\nc\\nd'); print(*sys.modules)"
+        "pools(fields, 'D', 'a\\nb\\nc\\nd'); answer({}, risks='a,1%')['plan'];"
+        "batches(fields, 'people\\n3'); print(*sys.modules)"
     )
     loaded = set(python("-c", code, cwd=ROOT).stdout.split())
     assert "numpy" in loaded

@@ -1,12 +1,12 @@
 """The planner page in a browser. tests/cli/test_planner_answers.py checks its figures."""
 
 import re
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
-from analysis.display.planner.answers import answer, pools
+from analysis.display.planner.answers import answer, batches, pools
 from analysis.planning.inputs import INPUTS
 from analysis.publish import runtime
 from tests.publish import jupyter
@@ -105,6 +105,36 @@ def test_a_visitor_plans_by_keyboard_prints_and_saves(page, classroom_site):
     assert saved(page, "Download the first pools") == pools(VISITOR, "D", ids)["csv"]
     assert dict(parse_qsl(urlsplit(page.url).query)) == VISITOR | {"design": "D"}
     assert page.outside == []
+
+
+@jupyter.needs_runtime
+def test_pasted_risks_and_batches_give_their_files_and_stay_out_of_the_address(
+    page, classroom_site
+):
+    page.goto(f"{classroom_site}/book/planner.html?{urlencode(VISITOR)}")
+    settle(page)
+    risks = "\n".join(f"<i>{number}</i>\t{number % 9},5%" for number in range(40))
+    page.get_by_text("Each sample has its own risk").click()
+    page.get_by_label("Ids and risks").fill(risks)
+    page.get_by_role("button", name="Plan", exact=True).click()
+    settle(page)
+    page.locator("#planner-design").select_option("S")
+    settle(page)
+    plan = answer(VISITOR, "S", risks)["plan"]
+    expect(page.locator("#planner-headline")).to_have_text(plan["headline"])
+    expect(page.locator("#planner-population-said")).to_contain_text("Not used")
+    expect(page.get_by_role("button", name="Print the card")).to_be_hidden()
+    assert saved(page, "Download the pools") == plan["pools_csv"]
+
+    rows = "site,people\nNorth,30\nSouth,7"
+    page.get_by_text("Many batches at once").click()
+    page.get_by_label("Batches", exact=True).fill(rows)
+    assert rounded(saved(page, "Download the plans")) == rounded(batches(VISITOR, rows)["csv"])
+    assert dict(parse_qsl(urlsplit(page.url).query)) == VISITOR | {"design": "S"}
+
+    page.get_by_label("Ids and risks").fill("")
+    page.get_by_role("button", name="Plan", exact=True).click()
+    expect(page.locator(".card-name")).to_contain_text("S (Sterrett) for 500 samples")
 
 
 @jupyter.needs_runtime

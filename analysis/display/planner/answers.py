@@ -5,24 +5,31 @@ numbers and the package's own words. What a visitor typed comes back only as pla
 """
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
 from analysis import Blocks
 from analysis.display import advice
 from analysis.display.cards import case_cards
-from analysis.display.planner import tables
+from analysis.display.planner import by_risk, pasted, tables
 from analysis.display.planner.chart import chart
-from analysis.display.planner.form import as_sentence, read_form, read_ids
-from analysis.display.words import FULL_NAMES, counted, label, listed, people
+from analysis.display.planner.form import (
+    LABELS,
+    as_choice,
+    as_sentence,
+    not_on_offer,
+    read_form,
+    read_with_risks,
+)
+from analysis.display.words import counted, label, listed, people
 from analysis.files.cases import beside
-from analysis.files.export import rows_text
+from analysis.files.settings import in_a_form
 from analysis.model.design import Design
 from analysis.planning import samples
 from analysis.planning.case import Case
-from analysis.planning.options import Option, compare_designs, with_fallback
-from analysis.planning.records import records
+from analysis.planning.options import Option, compare_designs, no_positives, with_fallback
+from analysis.planning.records import line_records, records
 from analysis.planning.repeats import repeats
 
 #: Choosing another design, or asking for its pools, must not repeat a slow search.
@@ -40,10 +47,8 @@ def _choices(case: Case, options: list[Option]) -> dict[str, Option]:
 
 
 def _named(option: Option) -> str:
-    name = option.procedure
-    full = f" ({FULL_NAMES[name]})" if name in FULL_NAMES else ""
     rounds = "" if option.expected_rounds is None else f", {option.expected_rounds:,.1f} rounds"
-    return f"{label(name)}{full}: {option.expected_tests:,.2f} tests{rounds}"
+    return as_choice(option.procedure, f"{option.expected_tests:,.2f} tests{rounds}")
 
 
 def _card(case: Case, option: Option) -> dict[str, str]:
@@ -53,12 +58,8 @@ def _card(case: Case, option: Option) -> dict[str, str]:
     return {"no_card": card} if isinstance(card, str) else {"card": card.html(tables.on_a_card)}
 
 
-def _csv(rows: Sequence[Mapping[str, object]]) -> str:
-    return rows_text([rows[0].keys(), *(row.values() for row in rows)])
-
-
 def _plan(case: Case, options: list[Option], wanted: str) -> dict[str, Any]:
-    remarks = advice.remarks(case, options)
+    remarks = advice.remarks(case, options, cards="below")
     same = repeats(case, options)
     distinct = [option for option in options if option.procedure not in same]
     if undrawn := [label(o.procedure) for o in distinct if o.design and o.expected_rounds is None]:
@@ -69,14 +70,13 @@ def _plan(case: Case, options: list[Option], wanted: str) -> dict[str, Any]:
         "table": tables.comparison(case, distinct),
         "remarks": [as_sentence(remark) for remark in remarks],
         "chart": chart(distinct),
-        "csv": _csv(records(case, options)),
+        "csv": tables.as_csv(records(case, options)),
         "choices": [[name, _named(option)] for name, option in choices.items()],
     }
     if not choices:
         return result | {"no_card": "There is no design to put on a card."}
     chosen = wanted if wanted in choices else next(iter(choices))
-    if wanted and wanted != chosen:
-        result["choice_note"] = f"{label(wanted)} is not on offer here, so this is {label(chosen)}."
+    result["choice_note"] = not_on_offer(wanted, chosen)
     return (
         result
         | {"design": chosen, "point": same.get(chosen, chosen)}
@@ -84,10 +84,25 @@ def _plan(case: Case, options: list[Option], wanted: str) -> dict[str, Any]:
     )
 
 
-def answer(fields: Mapping[str, str], design: str = "") -> dict[str, Any]:
+def _answer_by_risk(fields: Mapping[str, str], design: str, risks: str) -> dict[str, Any]:
+    entry = read_with_risks(fields)
+    try:
+        lines, notices = pasted.risks(risks)
+    except ValueError as error:
+        entry.errors["risks"] = as_sentence(error)
+    else:
+        entry.readings["risks"] = " ".join([by_risk.reading(lines), *notices])
+    said = {"errors": entry.errors, "readings": entry.readings}
+    if entry.errors:
+        return said
+    return said | {"plan": by_risk.plan(lines, entry.given, design)}
+
+
+def answer(fields: Mapping[str, str], design: str = "", risks: str = "") -> dict[str, Any]:
     """Return what to say beside each field and, if all are sound, the plan.
 
-    The card is for `design`, or else for the design that the headline advises.
+    The card is for `design`, or else for the design that the headline advises. A pasted list of
+    `risks` takes the place of the population and the prevalence.
 
     Examples
     --------
@@ -96,6 +111,8 @@ def answer(fields: Mapping[str, str], design: str = "") -> dict[str, Any]:
     >>> answer({"population": "500", "prevalence": "3"})["errors"]
     {'prevalence': '3 is more than 1; did you mean 3%?'}
     """
+    if risks.strip():
+        return _answer_by_risk(fields, design, risks)
     entry = read_form(fields)
     said = {"errors": entry.errors, "missing": entry.missing, "readings": entry.readings}
     if entry.errors or entry.missing:
@@ -117,7 +134,7 @@ def pools(fields: Mapping[str, str], design: str, ids: str) -> dict[str, Any]:
     or one with no pool if it waits for a later round.
     """
     case, options = _planned(read_form(fields).given)
-    lines, notices = read_ids(ids)
+    lines, notices = pasted.ids(ids)
     if len(lines) != case.population:
         raise ValueError(
             f"Your list has {counted(len(lines), 'id')}, and the plan is for "
@@ -135,14 +152,39 @@ def pools(fields: Mapping[str, str], design: str, ids: str) -> dict[str, Any]:
         )
     if len(places) > len(lines):
         summary += " A sample that is in two pools has a row for each."
-    return {"csv": _csv(rows), "notices": [summary, *notices]}
+    return {"csv": tables.as_csv(rows), "notices": [summary, *notices]}
 
 
+def batches(fields: Mapping[str, str], rows: str) -> dict[str, Any]:
+    """Return the plans for a pasted table as CSV, as ``plan --from`` does, with notices."""
+    entry = read_form(fields)
+    if entry.errors:
+        raise ValueError(f"First put right “{LABELS[next(iter(entry.errors))]}” in the form")
+    all_designs = entry.given.pop("all_designs", False)
+    lines, notices = pasted.batches(rows, entry.given)
+    planned = []
+    for line in lines:
+        case = Case.of(line.values)
+        planned += line_records(line, case, _compare(case, all_designs))
+    summary = f"Planned {counted(len(lines), 'batch', 'batches')}, with a row for each design."
+    at_zero = any(Case.of(line.values).prevalence == 0 for line in lines)
+    told = [summary, *notices, *([no_positives()] if at_zero else [])]
+    return {"csv": tables.as_csv(planned), "notices": told}
+
+
+_TASKS: dict[str, Callable[..., dict[str, Any]]] = {
+    "answer": answer,
+    "pools": pools,
+    "batches": batches,
+}
+
+
+@in_a_form(LABELS)
 def reply(request: str) -> str:
-    """Take the arguments of `answer` or of `pools` as JSON, and return the result or a refusal."""
+    """Take the name of a `task` and its arguments as JSON, and return the result or a refusal."""
     arguments = json.loads(request)
     try:
-        result = pools(**arguments) if "ids" in arguments else answer(**arguments)
+        result = _TASKS[arguments.pop("task")](**arguments)
     except ValueError as error:
         result = {"refusal": as_sentence(str(error).strip())}
     except MemoryError:

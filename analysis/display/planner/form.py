@@ -1,23 +1,17 @@
 """Read the planner's form as `grouptest plan` reads its options."""
 
-import re
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-from analysis.display.words import percent
-from analysis.files import cases, values
-from analysis.files.sheets import Advice, Reading
-from analysis.planning.inputs import INPUTS
+from analysis.display.words import FULL_NAMES, label, percent
+from analysis.files import values
+from analysis.planning.inputs import INPUTS, WITH_RISKS
 
-_PASTED = Reading(
-    advice=Advice(
-        no_header="Put one id on each line, or head the column of ids with the word id",
-        maybe_heading="if that is a heading, change it to the word id",
-    )
-)
+#: What the page calls each of `plan`'s options.
+LABELS = {name: entry.label for name, entry in INPUTS.items()} | {"procedure": "Design"}
+#: A list of risks says all that these would.
+_IN_THE_RISKS = ("population", "prevalence", "upper_bound")
 
 
 @dataclass
@@ -41,17 +35,22 @@ class Entry:
 
 
 def as_sentence(text: object) -> str:
-    """Write a refusal or a remark for the page, where each of `plan`'s options is a field.
-
-    Examples
-    --------
-    >>> as_sentence("try a smaller --max-pool")
-    'Try a smaller “Largest pool”.'
-    """
+    """Write a refusal or a remark for the page."""
     words = str(text)
-    for name, entry in INPUTS.items():
-        words = re.sub(rf"(?<!\S)--{name.replace('_', '-')}\b", f"“{entry.label}”", words)
     return words[:1].upper() + words[1:] + ("" if words.endswith((".", "?")) else ".")
+
+
+def as_choice(design: str, cost: str) -> str:
+    """Write a design for the menu."""
+    full = f" ({FULL_NAMES[design]})" if design in FULL_NAMES else ""
+    return f"{label(design)}{full}: {cost}"
+
+
+def not_on_offer(wanted: str, chosen: str) -> str:
+    """Say so if the design that was asked for is not the one shown."""
+    if wanted in ("", chosen):
+        return ""
+    return f"{label(wanted)} is not on offer here, so this is {label(chosen)}."
 
 
 def read_form(fields: Mapping[str, str]) -> Entry:
@@ -75,11 +74,15 @@ def read_form(fields: Mapping[str, str]) -> Entry:
     return entry
 
 
-def read_ids(text: str) -> tuple[list[cases.Line], list[str]]:
-    """Read a pasted list as `plan --samples` reads a file; return its lines, and notices."""
-    with tempfile.TemporaryDirectory() as folder:
-        # Messages begin with the file's name.
-        path = Path(folder, "Your list")
-        path.write_text(text, encoding="utf-8", errors="replace")
-        lines, notices = cases.read_samples(path, _PASTED, with_risks=False)
-    return lines, [as_sentence(notice.removeprefix(f"{path.name}: ")) for notice in notices]
+def read_with_risks(fields: Mapping[str, str]) -> Entry:
+    """Read the fields that go with a list of risks, and say what becomes of the others."""
+    entry = read_form({name: fields[name] for name in WITH_RISKS if name in fields})
+    entry.missing.clear()
+    for name in INPUTS:
+        if name in WITH_RISKS or values.is_blank(fields.get(name)):
+            continue
+        if name in _IN_THE_RISKS:
+            entry.readings[name] = "Not used: the list of risks takes its place."
+        else:
+            entry.errors[name] = "This does not go with a list of risks. Clear one or the other."
+    return entry

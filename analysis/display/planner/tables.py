@@ -1,16 +1,18 @@
-"""The planner's tables, as HTML for the book's style sheet. `Exhibit` would need pandas."""
+"""The planner's tables, as HTML and CSV. `Exhibit` would need pandas."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from itertools import groupby
 
 from analysis.display.cards.card_tables import CardTable
 from analysis.display.cell_text import plain, written
-from analysis.display.headings import columns, describe
+from analysis.display.headings import RISK_CAPTION, columns, describe, risk_rows
 from analysis.display.words import label
+from analysis.files.export import rows_text
 from analysis.planning.case import Case
 from analysis.planning.options import Option
 from analysis.planning.records import records
+from analysis.planning.samples import RiskPlan
 
 
 def _table(
@@ -46,6 +48,22 @@ def comparison(case: Case, options: Sequence[Option]) -> str:
             row.append(written(plain(record[name]), formats.get(shared or own, ",.3f")))
         rows.append(row)
     return _table(describe(case), [("", "Design"), *headings.values()], rows, words=2)
+
+
+def by_risk(plan: RiskPlan) -> str:
+    """Return the table that `grouptest plan --risks` prints."""
+    figures, formats = risk_rows(plan)
+    rows = [
+        [label(name), *(written(plain(row[key]), formats.get(key, ",.3f")) for key in row)]
+        for name, row in figures.items()
+    ]
+    headings = [("", heading) for heading in ("Design", *figures["D"])]
+    return _table(RISK_CAPTION, headings, rows, words=1)
+
+
+def as_csv(rows: Sequence[Mapping[str, object]]) -> str:
+    """Return rows that have the same fields."""
+    return rows_text([rows[0].keys(), *(row.values() for row in rows)])
 
 
 def on_a_card(table: CardTable) -> str:
