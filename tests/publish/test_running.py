@@ -211,8 +211,10 @@ def test_a_readers_own_case_and_files(page, classroom_site, tmp_path):
 
     cards = page.locator(".jp-OutputArea:has(.bench-card)")
     assert cards.evaluate("(area) => area.scrollHeight - area.clientHeight") == 0
-    cards.get_by_role("button", name="Print this card").first.click()
-    expect(page.frame_locator("#book-print").locator(".card-name")).to_contain_text("D (Dorfman)")
+    # The design that the verdict advises comes first.
+    for place, name in enumerate(("R1 (optimal nested)", "D (Dorfman)")):
+        cards.get_by_role("button", name="Print this card").nth(place).click()
+        expect(page.frame_locator("#book-print").locator(".card-name")).to_contain_text(name)
     paper = page.context.new_page()
     buttons = cards.get_by_role("button", name="Save this card").all()
     assert len(buttons) == 4
