@@ -9,14 +9,18 @@ from analysis.display import advice, headings, notebook_output, plans
 from analysis.display.cards import case_cards
 from analysis.display.words import label, percent, prevalence_or_bound
 from analysis.files.refusals import advising
+from analysis.files.settings import in_a_form
 from analysis.model.checks import MAX_POPULATION
 from analysis.notebooks import chapters
 from analysis.planning.case import Case
 from analysis.planning.families import FAMILIES
+from analysis.planning.inputs import INPUTS
 from analysis.planning.options import cheapest, compare_designs, way_out, with_fallback
 from analysis.planning.repeats import repeats
 
 _EXAMPLE = {"label": "Example batch", "population": 96, "prevalence": 0.02}
+#: The cell of parameters is the reader's form, in which each setting goes by its own name.
+_PARAMETERS = {name: name for name in INPUTS}
 
 
 class Report:
@@ -33,6 +37,7 @@ class Report:
     """
 
     @advising()
+    @in_a_form(_PARAMETERS)
     def __init__(self, **parameters: Any) -> None:
         given = chapters.read_parameters("your_case", parameters)
         if not chapters.is_own_case(given):
@@ -65,6 +70,7 @@ class Report:
         frame = pd.DataFrame(list(rows.items()), columns=["Item", "Value"])
         notebook_output.table(frame, "The screening", name="case")
 
+    @in_a_form(_PARAMETERS)
     def show_comparison(self) -> None:
         """Show the verdict, the designs side by side, and how to read them."""
         case, options = self._case, self._options
@@ -74,7 +80,7 @@ class Report:
         results = {f"tests {name}": costs.get(name) for name in names}
         notebook_output.say(f"**{advice.verdict(case, options)}**", results=results)
         notebook_output.show(plans.table(case, options))
-        notebook_output.say(*advice.remarks(case, options))
+        notebook_output.say(*advice.remarks(case, options, cards="below"))
 
     def show_wrong_guess(self) -> None:
         """Show what each design costs if the prevalence is half or double."""

@@ -34,6 +34,13 @@ def test_a_card_for_a_prevalence_of_zero_says_so(capsys):
     assert cards(capsys, population=40, prevalence=0).count("assumes that nobody is positive") == 4
 
 
+def test_its_advice_names_parameters_and_not_the_commands_options(capsys):
+    book.Report(population=12, prevalence="2%", sensitivity="95%").show_comparison()
+    shown = capsys.readouterr().out
+    assert "“confirm” tests that sample" in shown
+    assert "“min_sensitivity” also searches" in shown
+
+
 def test_half_a_case_is_refused_in_the_notebook_too():
     assert book.Report(label=None, population=None, prevalence=None).population == 96
     with pytest.raises(ValueError, match="needs prevalence or upper_bound"):
