@@ -1,7 +1,7 @@
 """What the in-browser kernel does about two slips that would cost a reader dear.
 
 A loop that prints for ever sends the page more than it can draw, so that no button answers. And
-``prevalence = 0.3%`` is a syntax error that names no remedy.
+``prevalence = 0.3%``, like other numbers as people write them, is an error that names no remedy.
 
 This file goes into the edition on its own, so it imports nothing of the package.
 """
@@ -24,7 +24,12 @@ CUT_SHORT = (
     "\nThis cell has shown as much as the page can take, and the rest is left out. "
     "If it is in a loop that never ends, press Stop.\n"
 )
-_PERCENT = re.compile(r"\s*(\w+)\s*=\s*(\d*[.,]?\d+\s*%)\s*(#.*)?")
+#: Numbers that Python cannot take as they are typed, with what to say about each.
+_SLIPS = {
+    r"\d*[.,]?\d+\s*%": "Python needs quotation marks around a percentage",
+    r"\d+ +(?:in|per|out of) +\d[\d,]*": "Python needs quotation marks around a ratio",
+    r"0,0\d+": "Python needs a decimal point, or quotation marks around a decimal comma",
+}
 
 Write = Callable[[str], object]
 
@@ -122,18 +127,19 @@ class OutputLimit:
         return paced
 
 
-def percent_advice(error: BaseException | None) -> str:
-    """Say how to write a percentage, if that is what Python could not parse.
+def number_advice(cell: str) -> str:
+    """Say how to write a number, if a cell that failed has one that Python cannot take.
 
     Examples
     --------
-    >>> print(percent_advice(SyntaxError("invalid syntax", ("", 1, 9, "p = 0.3%"))).strip())
+    >>> print(number_advice("p = 0.3%").strip())
     Python needs quotation marks around a percentage. Write p = "0.3%"
     """
-    found = isinstance(error, SyntaxError) and _PERCENT.fullmatch((error.text or "").rstrip())
-    if not found:
-        return ""
-    return f'Python needs quotation marks around a percentage. Write {found[1]} = "{found[2]}"\n'
+    for line in cell.splitlines():
+        for number, advice in _SLIPS.items():
+            if found := re.fullmatch(rf"\s*(\w+)\s*=\s*({number})\s*(#.*)?", line):
+                return f'{advice}. Write {found[1]} = "{found[2]}"\n'
+    return ""
 
 
 def install(shell: Any, stdout: Any, stderr: Any) -> None:
@@ -147,7 +153,7 @@ def install(shell: Any, stdout: Any, stderr: Any) -> None:
     publisher.clear_output = limit.on_clear(publisher.clear_output)
 
     def advise(result: Any) -> None:
-        if advice := percent_advice(result.error_before_exec):
+        if not result.success and (advice := number_advice(result.info.raw_cell)):
             warn(advice)
 
     shell.events.register("pre_run_cell", limit.reset)

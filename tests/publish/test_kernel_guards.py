@@ -27,7 +27,7 @@ class Kernel:
         self.sent.clear()
         self.events.trigger("pre_run_cell", None)
         action()
-        self.events.trigger("post_run_cell", SimpleNamespace(error_before_exec=None))
+        self.events.trigger("post_run_cell", SimpleNamespace(success=True))
 
     def text(self, kind):
         return "".join(item for name, item in self.sent if name == kind)
@@ -87,10 +87,18 @@ def test_displays_and_results_are_limited_and_clearing_makes_room(kernel):
 
 @pytest.mark.parametrize(
     ("line", "advice"),
-    [("p = 0.3%", 'p = "0.3%"'), ("p=2,5 %  # mine", 'p = "2,5 %"'), ("p = k %", None)],
+    [
+        ("p = 0.3%", 'p = "0.3%"'),
+        ("p=2,5 %  # mine", 'p = "2,5 %"'),
+        ("p = 1 in 3,000", 'p = "1 in 3,000"'),
+        ("p = 0,02", 'p = "0,02"'),
+        ("p = k %", None),
+        ("p = 1 in n", None),
+    ],
 )
-def test_a_bare_percentage_gets_advice(line, advice):
-    with pytest.raises(SyntaxError) as raised:
-        compile(f"n = 1\n{line}\n", "<cell>", "exec")
-    said = kernel_guards.percent_advice(raised.value)
+def test_a_number_that_python_cannot_take_gets_advice(line, advice):
+    cell = f"n = 1\n{line}\n"
+    with pytest.raises((SyntaxError, TypeError)):
+        exec(cell, {})
+    said = kernel_guards.number_advice(cell)
     assert (said.strip().partition("Write ")[2] or None) == advice

@@ -238,6 +238,8 @@ def test_a_readers_own_case_and_files(page, classroom_site, tmp_path):
         expect(found).to_contain_text("[['Zoë', True], ['Søren', False]]", timeout=60_000)
     slip = run_cell(page, given.id, "prevalence = 0.3%")
     expect(slip).to_contain_text('Write prevalence = "0.3%"', timeout=60_000)
+    slip = run_cell(page, given.id, "prevalence = 1 in 300")
+    expect(slip).to_contain_text('Write prevalence = "1 in 300"', timeout=60_000)
 
 
 def test_a_loop_that_prints_for_ever_can_be_stopped_and_mended(page, classroom_site, tmp_path):
