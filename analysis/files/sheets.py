@@ -271,7 +271,8 @@ def _header(
         if reading.unheaded:
             fresh_grids, _, _ = load(data, reading.encoding, advice.encoding)
             if supplied := _unheaded(fresh_grids, reading.unheaded):
-                return supplied, is_text, [*notices, "it has no headings, so every line is read"]
+                notices.append(f"it has no headings, so it gets {quoted(reading.unheaded)}")
+                return supplied, is_text, notices
         # A bare list, such as one of ids, needs no header: one table with a single column.
         first = error.nearest
         may_be_bare = bare and not wanted.chosen and (is_text or len(grids) == 1)
