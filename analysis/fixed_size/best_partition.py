@@ -24,7 +24,6 @@ That makes three times two candidates. The seventh tests everyone alone.
 """
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
 
@@ -78,6 +77,8 @@ def _cheapest(procedure: Procedure, candidates: list[Counter[int]], p: float) ->
     """
     sizes = sorted({size for groups in candidates for size in groups})
     cost = dict(zip(sizes, group_cost(procedure, sizes, p).tolist(), strict=True))
+    # Sort by the largest pool, then by how many have that size, and so on. A later candidate must
+    # be strictly cheaper to win, so a tie goes to the smaller pools.
     best, *others = sorted(candidates, key=lambda groups: sorted(groups.items(), reverse=True))
     for groups in others:
         change = [(groups[size] - best[size]) * cost[size] for size in sizes]
@@ -154,10 +155,16 @@ def result_5_candidates(procedure: str, population: int, prevalence: float) -> l
 
 
 def _programme(costs: Floats, population: int) -> Counter[int]:
-    """Run the paper's equation (6), where ``costs[k - 1]`` is the cost of a group of k."""
+    """Run the paper's equation (6), where ``costs[k - 1]`` is the cost of a group of k.
+
+    ``best[n]``, the least cost for n people, is the least of ``costs[k - 1] + best[n - k]`` over
+    the size k of their last group. ``last[n]`` is the smallest k that gives it.
+    """
     best, last = np.zeros(population + 1), [0] * (population + 1)
     for n in range(1, population + 1):
-        totals: Any = costs[:n] + best[n - 1 :: -1][: costs.size]
+        largest = min(n, costs.size)
+        rest = best[n - largest : n][::-1]  # best[n - k], for k from 1 to `largest`
+        totals = costs[:largest] + rest
         best[n] = totals.min()
         last[n] = 1 + int(np.argmax(totals <= best[n] * (1 + _ROUNDING)))
     groups: Counter[int] = Counter()
@@ -211,13 +218,14 @@ def cheapest_sizes(costs: Floats, population: int) -> Counter[int]:
     groups_held_back = max(useful)
     settled_groups = max(population // base - groups_held_back, 0)
     left = population - settled_groups * base
+    # best[n] is the least excess for n people so far, and last[n] is the size of one group in it.
     best, last = np.full(left + 1, np.inf), np.zeros(left + 1, dtype=np.int64)
     best[0] = 0
     for size in useful:
         # Offer 1, 2, 4, ... groups of this size in turn. Any number of them is a sum of those.
         for doublings in range((left // size).bit_length()):
             copies = 2**doublings
-            # An offer with more excess than the rival is no part of the best partition.
+            # If these groups alone have more excess than the rival, no best partition has them.
             if excess[size - 1] * copies > ceiling + 1e-9:
                 break
             offer = best[: -size * copies] + excess[size - 1] * copies

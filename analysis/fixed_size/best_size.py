@@ -70,6 +70,7 @@ def best_size(procedure: Procedure, prevalence: ArrayLike, limit: int) -> Intege
     cutoff = UNGAR_CUTOFF
     if procedure is Procedure.DORFMAN:
         # Under D, a pool of three pays up to about 0.307, but a pair only up to about 0.293.
+        # A pair costs 3 - 2q², which is below 2 if q² > 1/2. `PAIRWISE_CUTOFF` is that same point.
         cutoff = DORFMAN_CUTOFF if limit > 2 else PAIRWISE_CUTOFF
     flat = p.ravel()
     k = np.where(flat == 0, np.int64(limit), np.int64(1))

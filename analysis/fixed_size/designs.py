@@ -190,6 +190,7 @@ class Partition(SideBySide):
         return self.description
 
     def _group(self, size: int) -> Design:
+        # A group of one is a single test under every procedure, and only `_Sterrett` allows for it.
         if size == 1 or self.procedure is Procedure.STERRETT:
             return _Sterrett(Procedure.STERRETT, size, self.infer_last)
         return _Dorfman(self.procedure if self.infer_last else Procedure.DORFMAN, size, True)

@@ -3,7 +3,9 @@
 With perfect tests, a pool of k costs one test, and k more unless all k are negative. Expectations
 add whether or not the pools are independent. So if every pool of k has the same chance of being
 all negative, those chances are all that the cost of a partition depends on. That holds when people
-are exchangeable, and for neighbours on a list that looks the same from every starting place.
+are *exchangeable*: the chance of any pattern of positives depends on how many there are, and not on
+who they are. It also holds for pools of neighbours on a list, if k neighbours are as likely to be
+all negative at one place in the list as at any other.
 """
 
 from typing import Any
@@ -20,7 +22,8 @@ from analysis.model.tables import by_size
 #: Up to this pool size, the search takes a few seconds at worst, for any population.
 MAX_POOL = 300
 _ARITHMETIC = 1e-9
-# Rounding to three decimals can move a second difference this far.
+# A fall is all_negative[k] - all_negative[k + 1]. Rounding the chances to three decimals can move
+# the difference between one fall and the next this far.
 _THREE_DECIMALS = 0.002 + _ARITHMETIC
 
 
@@ -76,8 +79,8 @@ def exchangeable_partition(population: int, all_negative: Any) -> Partition:
 
         It must start at 1 and never rise. Its fall from k to k + 1 is the chance of k negatives
         and then a positive, so no fall may exceed the one before, by more than the 0.002 that
-        rounding to three decimals explains. Exchangeability also restricts higher differences.
-        They are not checked, and the result does not rest on them.
+        rounding to three decimals explains. The chances of exchangeable people obey further
+        inequalities, which are not checked: the result does not rest on them.
 
     Returns
     -------
@@ -101,9 +104,11 @@ def exchangeable_partition(population: int, all_negative: Any) -> Partition:
     if costs.size > MAX_POOL:
         purpose = f"pools of more than {MAX_POOL} (a shorter all_negative caps them)"
         checks.within("population", n, MAX_PROGRAMME, purpose)
-    # Where sizes tie for the least cost per person, rounding must not favour a larger one.
-    rates = costs / np.arange(1, costs.size + 1)
-    costs[np.argmax(rates <= rates.min() * (1 + 2e-15))] *= 1 - 4e-15
+    # Where sizes tie for the least cost per person, rounding must not favour a larger one. So the
+    # smallest of them is made a hair cheaper.
+    per_person = costs / np.arange(1, costs.size + 1)
+    tied = np.flatnonzero(per_person <= per_person.min() * (1 + 2e-15))
+    costs[tied[0]] *= 1 - 4e-15
     return Partition(Procedure.DORFMAN, cheapest_sizes(costs, n))
 
 

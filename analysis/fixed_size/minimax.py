@@ -9,9 +9,10 @@ As :math:`p \to 0` the regret tends to :math:`1/k` (less :math:`1/K` if pools ar
 :math:`K`). That limit is often the worst case, so :math:`p = 0` is a point of every search here.
 
 The regret has a corner wherever the best size changes. It is the largest of the smooth functions
-:math:`E(k, p) - E(j, p)`, one for each rival size :math:`j`, so those corners all point down. Its
-peaks are therefore rounded, or lie at an end of the range. A grid finds roughly where they are,
-and finer grids close in on each one.
+:math:`E(k, p) - E(j, p)`, one for each rival size :math:`j`. One of them can overtake another only
+by having the greater slope, so at a corner the slope jumps up, as in a V, and a corner is never a
+peak. The peaks are therefore rounded, or lie at an end of the range. A grid finds roughly where
+they are, and finer grids close in on each one.
 """
 
 from typing import Any
@@ -47,8 +48,9 @@ def _supremum(procedure: Procedure, k: int, upper_bound: float, limit: int) -> f
     loss = _regret(procedure, k, p, limit)
     beside = np.pad(loss, 1, constant_values=-np.inf)
     peaks = np.flatnonzero((loss > beside[:-2]) & (loss >= beside[2:]))
-    # A peak at p = 0 needs no finer grid. Near 0 the best size j is at least k, and so spends at
-    # least as much on retests. The regret is then at most 1/k - 1/j, and so at most its value at 0.
+    # A peak at p = 0 needs no finer grid. Groups of k cost each person 1/k for the pool, plus
+    # retests, which grow with k. Near 0 the best size j is at least k, so it has no fewer retests,
+    # and saves at most 1/k - 1/j. That is no more than the regret at 0, where j is largest.
     peaks = peaks[peaks > 0]
     low, high = p[peaks - 1], p[np.minimum(peaks + 1, p.size - 1)]
     worst, rows = float(loss.max()), np.arange(peaks.size)

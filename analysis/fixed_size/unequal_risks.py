@@ -15,17 +15,20 @@ a product for the last two people, the last three, and so on. Those are all larg
 in order of falling risk.
 
 It remains to choose the last person. Let :math:`a_1 \ge a_2 \ge \dots` be the same :math:`q_i`,
-listed from the lowest risk up. Suppose that :math:`a_{j+1}` takes the last place from :math:`a_j`,
-so that the two change places. The first sum rises by :math:`a_j - a_{j+1}`. In the second, only the
-products that hold one of the two change, and they fall by :math:`(a_j - a_{j+1}) B_j` in all, where
+listed from the lowest risk up. Start with :math:`a_1` last, and hand the last place to :math:`a_2`,
+then to :math:`a_3`, and so on. With :math:`a_j` last, the order read from the end is :math:`a_j,
+a_1, \dots, a_{j-1}, a_{j+1}, \dots`. Now swap :math:`a_j` and :math:`a_{j+1}`. The first sum rises
+by :math:`a_j - a_{j+1}`. In the second, the products that change are those that stop short of
+:math:`a_{j+1}`, and they fall by :math:`(a_j - a_{j+1}) B_j` in all, where
 
 .. math:: B_j = a_1 + a_1 a_2 + \dots + a_1 \cdots a_{j-1}.
 
-So the change gains while :math:`B_j < 1`. :math:`B_1 = 0` and :math:`B_2 = a_1`, so the first two
-changes gain. No term of the first sum is above :math:`a_1`, and none of the second is above
-:math:`a_1 a_2`, so S costs at least :math:`2k - 1 - (k - 1) B_3`. Any pool that beats :math:`k`
-single tests therefore has :math:`B_3 > 1`. So the third-lowest risk goes last. The same orders are
-used with an imperfect test.
+Both sums are subtracted from the cost, so the swap saves :math:`(a_j - a_{j+1})(1 - B_j)` tests.
+:math:`B_1 = 0` and :math:`B_2 = a_1` are at most 1, so the first two swaps never lose. Later ones
+never gain, in a pool that is worth making. For no term of the first sum is above :math:`a_1`, and
+none of the second is above :math:`a_1 a_2`, so S costs at least :math:`2k - 1 - (k - 1) B_3`. That
+beats :math:`k` single tests only if :math:`B_3 > 1`, and :math:`B_j` grows with :math:`j`. So the
+third-lowest risk goes last. The same orders are used with an imperfect test.
 
 **The arrays.** The programme takes each person in turn as the ``end`` of a pool, and needs the cost
 of the pool from every ``start``. The earliest start gives the largest pool. So tables by pool size
@@ -58,8 +61,9 @@ def retest_order(procedure: Procedure, rising: list[int]) -> list[int]:
 
 
 def _shrink(products: Floats, factor: float) -> None:
+    """Multiply running products by `factor` in place, and keep them at `_FLOOR` or above."""
     products *= factor
-    # The first product is that of the largest pool, and so the least.
+    # The first product is that of the largest pool, and so the least: only it need be checked.
     if products[0] < _FLOOR:
         np.maximum(products, _FLOOR, out=products)
 
@@ -84,9 +88,10 @@ def _dorfman_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Iter
     # person at `end` before it is used. The other two are used first, and so leave that person out.
     clean, silent, both = np.ones((3, risks.size))
     for end, p in enumerate(risks.tolist()):
-        starts = slice(max(end + 1 - limit, 0), end + 1)
+        largest = min(end + 1, limit)
+        # The pools that end here: in arrays by first person, and in tables by pool size.
+        starts, pools = slice(end + 1 - largest, end + 1), slice(-largest, None)
         _shrink(clean[starts], 1 - p)
-        pools = slice(starts.start - end - 1, None)
         costs = cost_if_dirty[pools] - saved_if_clean[pools] * clean[starts]
         # The last test is skipped if the pool reads positive and all the others read negative.
         if infer and perfect and p < 1:
@@ -97,8 +102,10 @@ def _dorfman_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Iter
             _shrink(silent[starts], 1 - assay.reads_positive(p, 1))
             _shrink(both[starts], (1 - p) * sp)
         elif infer and end and risks[end - 1] < 1:
-            # Here p is 1, so the others' chance cannot be had by dividing by 1 - p.
-            costs[:-1] -= np.cumprod(1 - risks[starts][-2::-1])[::-1]
+            # Here p is 1, so the chance that the others are all negative cannot be had by dividing
+            # by 1 - p. Multiply it out for each start, going back from the person before `end`.
+            others_backwards = risks[starts.start : end][::-1]
+            costs[:-1] -= np.cumprod(1 - others_backwards)[::-1]
         costs[-1] = 1
         yield costs
 
@@ -145,6 +152,7 @@ def _sterrett_costs(risks: Floats, assay: Assay, limit: int, infer: bool) -> Ite
     search = 1 + reads_middle * pooled_low_high + (1 - reads_middle) * search_two
     clean = (1 - low) * (1 - middle) * (1 - high)
     pooled = 1 + se[-3] * search - saving[-3] * clean
+    # Each person's chance of reading positive when tested alone: r in the step above.
     reads = (se[-1] * risks + (1 - sp) * (1 - risks)).tolist()
     for end, p in enumerate(risks.tolist()):
         largest = min(end + 1, limit)
@@ -224,6 +232,7 @@ def cut_by_risk(
         columns = _sterrett_costs(chances[order], assay, limit, infer_last)
     else:
         columns = _dorfman_costs(chances[order], assay, limit, infer_last)
+    # best[n] is the least cost for the n lowest risks, and sizes[n] is the size of their last pool.
     best, sizes = np.zeros(chances.size + 1), [0]
     for stop, (all_costs, cap) in enumerate(zip(columns, caps[order].tolist(), strict=True), 1):
         costs = all_costs[-cap:]

@@ -43,12 +43,17 @@ def sterrett_tallies(from_last: Iterable[float], assay: Assay, infer_last: bool)
     search_clean, search_dirty = (_FALSE_FLAG, p * _FIND) if infer_last else _alone(p, assay)
     yield Tally(*(clean * pooled_clean + pooled_dirty).tolist())
     for size, p in enumerate(people, 2):
+        # A search tests the new person first. If they read positive they are flagged, and the rest
+        # are pooled. Otherwise the search goes on. This is what follows if they truly are positive:
         if_positive = se * (_FIND + clean * pooled_clean + pooled_dirty)
         if_positive += (1 - se) * (clean * search_clean + search_dirty)
+        # And this if they are negative but the rest are dirty, times the chance that the rest are.
         if_negative = (1 - sp) * (dirty * _FALSE_FLAG + pooled_dirty) + sp * search_dirty
+        # Up to here, the chances and tallies were for the rest. Now they take in the new person.
         clean, dirty = clean * (1 - p), dirty + clean * p
         search_dirty = dirty * _TEST + p * if_positive + (1 - p) * if_negative
         search_clean = _TEST + (1 - sp) * (_FALSE_FLAG + pooled_clean) + sp * search_clean
+        # A pool takes one test, and is searched if it reads positive.
         pooled_dirty = dirty * _TEST + assay.detects(size) * search_dirty
         pooled_clean = _TEST + (1 - sp) * search_clean
         yield Tally(*(clean * pooled_clean + pooled_dirty).tolist())
@@ -64,8 +69,11 @@ def unexplained(others: Floats, assay: Assay) -> tuple[float, float]:
     silent = float(reads_negative.prod())
     if silent == 0:
         return 0.0, 0.0
-    hidden = float(any_positive(1, decay(others * (1 - se) / reads_negative).sum()))
-    return assay.detects(size) * silent, silent * assay.reads_positive(hidden, size)
+    # By Bayes' rule, each one's chance of being positive, given that they read negative.
+    missed = others * (1 - se) / reads_negative
+    # The chance that any of them is: 1 - prod(1 - missed), by logarithms to keep its digits.
+    any_missed = float(-np.expm1(-decay(missed).sum()))
+    return assay.detects(size) * silent, silent * assay.reads_positive(any_missed, size)
 
 
 def group_tally(procedure: Procedure, risks: Floats, assay: Assay, infer_last: bool) -> Tally:
