@@ -1,6 +1,8 @@
 """The families of designs that `plan` knows. Each is one entry in `FAMILIES`.
 
 A *floor* is the least share of the positives that a design must find: `min_sensitivity`.
+A *cover* divides the population into *blocks*, such as groups or arrays, that run side by side.
+A family's *usual* design is the one that it builds with no regard to a floor.
 A new family also needs a bench card and a colour; docs/contributing.md has the steps.
 """
 
@@ -36,7 +38,7 @@ _PART_SIZES = 32
 
 @lru_cache(maxsize=64)
 def _recalled(search: Callable[[Case], Design | None], case: Case) -> Design | None:
-    """A family makes the same searches to beat its own design, and to beat the cheapest of all."""
+    """Return ``search(case)`` from a cache: `Family.improved` may ask for the same one again."""
     return search(case)
 
 
@@ -61,7 +63,8 @@ class Family:
     pools : bool
         False for the baseline, which tests everyone alone.
     learns : bool
-        Whether it learns the prevalence. It is then slow to build, and is R1 once that is known.
+        Whether its design learns the prevalence from the results. Such a design is slow to build,
+        so it is not built again under other limits. For a known prevalence, R1 stands in for it.
     largest_searched : int, optional
         A cap on the pools that brings any case within reach of `build`.
     """
@@ -86,9 +89,9 @@ class Family:
         return design if design and design.most_rounds() <= case.max_rounds else None
 
     def design(self, case: Case) -> Design | None:
-        """Return the same, but the cheapest that meets the floor on detection if there is one.
+        """Return the design to list: the cheapest that meets the floor, or None if none does.
 
-        With no floor, it is one that the family's search for a floor does not beat.
+        If the case has no floor, it is the usual design, or a better one that `improved` finds.
         """
         usual = _recalled(self.usual, case) if self.may_improve(case) else self.usual(case)
         if usual is None:
@@ -99,7 +102,8 @@ class Family:
             return usual if floor.cost(usual, case) < inf else None
         candidates = floor.under_caps(self.usual, usual, case)
         if case.is_bound:
-            # The cheapest at the bound would be a design for the bound alone.
+            # Take the first, which has the largest cap that meets the floor. To choose by cost at
+            # the bound would ignore the lower prevalences, for which the design is also meant.
             best = next(candidates, None)
         else:
             best = floor.cheapest([*candidates, self.cover(case) if self.cover else None], case)
@@ -109,20 +113,25 @@ class Family:
         return best
 
     def may_improve(self, case: Case) -> bool:
-        """Say whether a search for a floor might beat a design that was chosen with none."""
-        # D, D' and S, which are always listed, are sized for the errors in the first place.
-        return (
-            bool(self.cover) and not self.always and case.may_miss_positives and not case.has_floor
-        )
+        """Say whether `improved` has anything to try in this case."""
+        # Of the families with a cover, those that are always listed are D, D' and S. Their groups
+        # are sized for the errors in the first place.
+        sized_for_perfect_test = self.cover is not None and not self.always
+        return sized_for_perfect_test and case.may_miss_positives and not case.has_floor
 
     def improved(self, design: Design, case: Case) -> Design:
-        """Return any design of this family that a floor would find, and that beats `design`."""
+        """Return a design of this family that beats `design`, or else `design` itself.
+
+        To beat it is to need fewer tests and find as many positives. `design` may be of any family.
+        The case has no floor, but the searches in `floor` allow for the test's errors, so we run
+        them with floors of our own, up to the share of the positives that `design` finds.
+        """
         if self.cover is None or not self.may_improve(case):
             return design
         candidates = list(floor.cheaper_covers(partial(_recalled, self.cover), design, case))
         if usual := _recalled(self.usual, case):
-            as_sure = replace(case, min_sensitivity=floor.share(design, case))
-            candidates += floor.under_caps(self.usual, usual, as_sure, floor.tests(design, case))
+            floored = replace(case, min_sensitivity=floor.share(design, case))
+            candidates += floor.under_caps(self.usual, usual, floored, floor.tests(design, case))
         return rivals.unbeaten_with_errors(design, candidates, case)
 
     def searched(self, case: Case) -> str:
@@ -199,8 +208,10 @@ def _cheapest_parts(case: Case, deadline: int, fewest: int) -> Design | None:
     top = min(n, deadline, NESTED_PART)
     fits = bisect_right(range(1, top + 1), deadline, key=rounds)
     sizes = range(max(fits - _PART_SIZES, 2), min(fits + _PART_SIZES, top) + 1)
-    # The last is for a batch so small that all those sizes give the same few parts.
-    counts = {groups_needed(n, size) for size in sizes} | {groups_needed(n, max(fits, 1)) + 1}
+    counts = {groups_needed(n, size) for size in sizes}
+    # In a small batch, all those sizes may give the same number of parts, and those parts may miss
+    # the deadline. So also try one part more than the size `fits` needs, which makes them smaller.
+    counts.add(groups_needed(n, max(fits, 1)) + 1)
 
     def merit(parts: int) -> tuple[float, int]:
         total = sum(copies * tests(size) for size, copies in balanced(n, parts).items())
@@ -224,7 +235,8 @@ def _parts_under_caps(case: Case, deadline: int) -> Design | None:
         return None
     for cap in reversed(range(2, min(best.largest_pool, floor.EVERY_CAP + 1))):
         capped, least = replace(case, max_pool=cap), checks.sure(best.mean_tests(case.guess))
-        # No parts are cheaper than the whole batch, and a smaller cap only makes that dearer.
+        # Parts under this cap cost at least n / cap, since everyone is in some test, and at least
+        # as much as R1 on the whole batch. Both bounds only rise as the cap falls, so we can stop.
         if n / cap >= least or checks.sure(_r1(capped, n).mean_tests(case.guess)) >= least:
             break
         rival = _cheapest_parts(capped, deadline, fewest=1)
@@ -281,6 +293,7 @@ def _array(master_pool: bool, case: Case) -> Design | None:
     return optimal_array(case.population, case.guess, master_pool=master_pool, max_pool=case.cap)
 
 
+# Words for `Family.blocks`. "Of one side" means that the arrays all have the same side length.
 _GROUPS = "groups"
 _POOLS = "first pools"
 _TREES = "trees (split equally, or as is best for a perfect test)"

@@ -40,9 +40,13 @@ LARGEST, EVERY_BLOCK = 1_000, 64
 EVERY_CAP = 32
 _LARGE_CAPS = (48, 64, 96, 128, 192, 256, 384, 512, 768)
 _LARGEST_SUBPOOL = 40
+#: Added to a share, this gives a floor that the share just fails to meet.
 _JUST_ABOVE = 1e-10
-#: A longer queue takes seconds to assess, so a short one is tried first: some pools long.
-_LONG_QUEUE, _TRIAL_POOLS, _SHORTEST_TRIAL = 1_000, 4, 200
+#: A queue of more people than this takes seconds to assess. So a *trial* comes first: the same kind
+#: of design, under the same cap, for no more people than this.
+_LONG_QUEUE = 1_000
+#: Within that limit, a trial has enough people to fill so many pools, and at least so many people.
+_TRIAL_POOLS, _SHORTEST_TRIAL = 4, 200
 #: By how much that trial must miss the floor, or cost more than the best so far, to be believed.
 _TRIAL_SHARE, _TRIAL_TESTS = 0.003, 0.1
 
@@ -95,22 +99,26 @@ def _least_share(design: Design, case: Case) -> float:
 def cheaper_covers(
     cover: Callable[[Case], Design | None], design: Design, case: Case
 ) -> Iterator[Design]:
-    """Yield each cover that some floor gives, and that might be cheaper than `design` and as sure.
+    """Yield covers that need fewer tests than `design`, until one also finds as many positives.
 
-    A cover stays the cheapest until the floor passes the share found in its worst block. So the
-    floor goes up from 0 in those steps, and the covers grow dearer.
+    `cover` gives the cheapest cover for a floor. We start with a floor of 0. A cover stays the
+    cheapest until the floor passes the share found in its worst block, so the next floor to try is
+    just above that share. Each step gives a dearer cover.
     """
-    least, most, found = 0.0, tests(design, case), share(design, case)
-    while least <= found:
-        best = cover(replace(case, min_sensitivity=least))
-        if best is None or tests(best, case) >= most:
+    tests_to_beat, share_to_match = tests(design, case), share(design, case)
+    floor = 0.0
+    while floor <= share_to_match:
+        best = cover(replace(case, min_sensitivity=floor))
+        if best is None or tests(best, case) >= tests_to_beat:
             return
         yield best
-        if share(best, case) >= found:
+        if share(best, case) >= share_to_match:
             return
-        worst = _least_share(best, case)
-        # A hierarchy may also be one that meets the floor only as a whole.
-        least = (worst if worst >= least else max(share(best, case), least)) + _JUST_ABOVE
+        highest_met = _least_share(best, case)
+        if highest_met < floor:
+            # This is a hierarchy that meets the floor as a whole, though not in every block.
+            highest_met = max(share(best, case), floor)
+        floor = highest_met + _JUST_ABOVE
 
 
 def cheapest(designs: Iterable[Design | None], case: Case) -> Design | None:
@@ -123,10 +131,11 @@ def cheapest(designs: Iterable[Design | None], case: Case) -> Design | None:
 
 
 def _clearly_out(design: Design, trial: Design | None, least: float, case: Case) -> bool:
-    """Say whether a design must miss the floor or cost more than `least`, to judge by a trial.
+    """Say whether a trial suggests that a design misses the floor, or costs more than `least`.
 
-    The trial is the same design for fewer people. Its end counts for more, and there the pools are
-    smaller, so it finds a little more and costs a little more for each person.
+    Pools are smaller near the end of a queue, and the trial's short queue has more of its people
+    there. So it finds a slightly larger share than the design, at slightly more tests per person.
+    This is an estimate and no proof, so the trial must fail by a margin.
     """
     if trial is None:
         return False
@@ -141,7 +150,7 @@ def under_caps(
     """Yield designs that meet the floor, from the largest cap down. The cheapest is among them.
 
     Large pools are slow to assess. Among those, the share found is taken to fall as the cap rises.
-    Caps that cannot give fewer tests than `least` may be skipped.
+    `least` is the number of tests to beat, and caps that cannot beat it may be skipped.
     """
     top = usual.largest_pool
 
@@ -151,6 +160,7 @@ def under_caps(
         return build(replace(case, population=people, max_pool=cap)) if cap <= people else None
 
     def meeting(cap: int) -> Design | None:
+        """Return the design under this cap, or None if it misses the floor or fails its trial."""
         nonlocal least
         design = usual if cap == top else build(replace(case, max_pool=cap))
         if design is None:
@@ -163,9 +173,11 @@ def under_caps(
 
     table = case.assay.table.sizes if case.assay.table else ()
     caps = sorted(cap for cap in {*_LARGE_CAPS, *table, top} if EVERY_CAP < cap <= top)
-    # Try the largest cap. If it fails, bisect for the largest one that meets the floor.
+    # Try the largest cap. If it fails, bisect for the largest one that meets the floor. `caps`
+    # holds those that are still in question, and `middle` is the index of the next to try.
     best, middle, half = None, len(caps) - 1, len(caps) // 2
-    # The largest cap has the slowest trial, which is needless if a smaller one already fails.
+    # For a long queue, even the trial is slow under the largest cap. So make the trial for the cap
+    # halfway up first. If that misses the floor, only the caps below it are left.
     is_long = usual.longest_queue > _LONG_QUEUE
     if is_long and caps and _clearly_out(usual, trial(caps[half]), np.inf, case):
         caps, middle = caps[:half], half // 2
@@ -186,9 +198,10 @@ def under_caps(
             yield design
 
 
-# Arrays of each side leave another number of people over, and all of them need these.
+# Cached because `arrays` calls `groups` once for each side length, for the people left over.
 @lru_cache(maxsize=8)
 def _group_costs(procedure: str, case: Case) -> list[float]:
+    """Return the cost of one group of each size from 1 up, or infinity if it misses the floor."""
     largest, infer = largest_block(case), not case.confirm
     tallies = group_tallies(procedure, largest, _prevalence(case), case.assay, infer)
     return [_cost(tally, size, case) for size, tally in enumerate(tallies, 1)]
@@ -266,7 +279,7 @@ def hierarchies(rounds: int, case: Case) -> Blocks | None:
 
 
 def arrays(master_pool: bool, case: Case) -> Blocks | None:
-    """Return the best filling by arrays of one side, with D for the people left over."""
+    """Return the best filling by arrays of a single size, with D for the people left over."""
     n, options = case.population, []
     for side in range(2, min(isqrt(n), MAX_SIDE) + 1):
         if (array := SquareArray(side, master_pool)).largest_pool <= largest_block(case):

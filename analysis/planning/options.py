@@ -34,9 +34,10 @@ class Option:
     excess over the entropy bound, which holds for perfect tests only. `found` is the share of
     positives that are flagged, and `ppv` the share of flags that are right, if there are any.
     Under a floor on detection, `searched` says among which designs this one is the best.
-    `too_large` is the part of `note` that says what was left out because of the case's size.
     Only a reader's own design can fail to be `within_limits`, since ours are built for the case.
-    `caveat` is the part that says why a tighter limit might give a design with fewer tests.
+
+    Two fields repeat a part of `note`. `too_large` says what was left out because of the case's
+    size, and `caveat` says why a tighter limit might give a design with fewer tests.
     """
 
     procedure: str
@@ -162,7 +163,8 @@ def _option_of(name: str, case: Case) -> Option | None:
             note = f"None finds at least {100 * (case.min_sensitivity or 0):.6g}% of positives."
             return Option(name, pools=NONE_DOES, note=note, searched=searched)
     except TooLarge as error:
-        # Make the search that fits. With no deadline it could take minutes, and R1 is better.
+        # Search again, under a cap that is small enough to work out. Do so only under a deadline:
+        # without one, the search could take minutes, and R1 would need fewer tests anyway.
         cap = None if case.max_rounds is None else family.largest_searched
         if cap and cap < case.cap and (option := _option_of(name, replace(case, max_pool=cap))):
             limit = f"Pools of more than {cap:,} were not searched, and might need fewer tests."
@@ -180,7 +182,10 @@ def options_among(names: Iterable[str], case: Case) -> Iterator[Option]:
 
 
 def _with_cheapest_unbeaten(options: list[Option], case: Case) -> list[Option]:
-    """Let each of the other families try to beat the cheapest design too."""
+    """Let each of the other families try to beat the cheapest design, with `Family.improved`.
+
+    A family that succeeds lists its new design, which is then the one for the rest to beat.
+    """
     best = cheapest(options)
     if best.design is None:
         return options
@@ -199,7 +204,7 @@ def _with_cheapest_unbeaten(options: list[Option], case: Case) -> list[Option]:
 def _caveat(options: list[Option], case: Case) -> str:
     """Say why the cheapest option may not be the cheapest that our own search can give.
 
-    With a known prevalence and a perfect test, each family's design is its best, and none is due.
+    The text is empty if no cause applies, as is usual with a known prevalence and a perfect test.
     """
     if min(case.population, case.cap) == 1:
         return ""
@@ -224,7 +229,7 @@ def _caveat(options: list[Option], case: Case) -> str:
 
 
 def compare_designs(
-    case: Case, all_designs: bool = False, starting: Callable[[str], object] = str
+    case: Case, all_designs: bool = False, starting: Callable[[str], object] = lambda name: None
 ) -> list[Option]:
     """Return D, D', S and R1 for a case, or with `all_designs` the other designs too.
 
@@ -255,13 +260,13 @@ def compare_designs(
 def option_named(name: str, case: Case) -> Option | None:
     """Return one family's row of the comparison, or None if it has none."""
     if FAMILIES[name].may_improve(case):
-        # Its design may be one that it found in trying to beat another family's.
+        # `_with_cheapest_unbeaten` may replace this family's design, so compare them all.
         return next((o for o in compare_designs(case, True) if o.procedure == name), None)
     return _option_of(name, case)
 
 
 def _merit(option: Option) -> tuple[float, float, bool]:
-    """Rank by tests, then by rounds; of designs that are the same, prefer the plain name."""
+    """Rank by tests, then by rounds; if both tie, put individual testing first."""
     tests = float("inf") if option.expected_tests is None else checks.sure(option.expected_tests)
     return tests, option.max_rounds or float("inf"), not _is_baseline(option.procedure)
 
@@ -272,7 +277,10 @@ def cheapest(options: list[Option]) -> Option:
 
 
 def with_fallback(case: Case, options: list[Option]) -> list[Option]:
-    """Return the options with the one to use first: the cheapest, or else individual testing."""
+    """Reorder the options, so that the one to use comes first.
+
+    That is the cheapest, if it saves tests. Otherwise it is individual testing, added if need be.
+    """
     first = cheapest(options)
     if not first.pays:
         singly = (option for option in options if option.procedure == "individual")
@@ -308,10 +316,10 @@ def way_out(case: Case, itself: bool = False) -> tuple[Case, Option] | None:
 def if_prevalence_were(
     case: Case, option: Option, true: float
 ) -> tuple[float | None, float | None]:
-    """Return an option's expected tests at another prevalence, as it is and at best.
+    """Return the expected tests at the `true` prevalence: of this design, and after planning again.
 
-    Planning again does not always help, since some designs are sized for a perfect test. The
-    best plan is then the one in hand.
+    Planning again can give a dearer design, since some are sized for a perfect test. The second
+    number is then the same as the first.
     """
 
     def tests(design: Design | None) -> float | None:

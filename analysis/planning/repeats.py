@@ -32,7 +32,7 @@ def repeats(case: Case, options: Sequence[Option]) -> dict[str, str]:
     found: dict[str, str] = {}
     waiting = [option for option in options if option.procedure in FAMILIES]
     while waiting:
-        # The name that is kept must be the one that a verdict would give.
+        # Let `cheapest` choose among equals, so that the name kept is the one `plan` recommends.
         first = cheapest(waiting)
         waiting.remove(first)
         found |= {o.procedure: first.procedure for o in waiting if _same_design(first, o, case)}

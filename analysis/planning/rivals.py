@@ -40,17 +40,19 @@ def _unbeaten(
 
 
 def _fewer_groups(groups: Counter[int]) -> Iterator[Counter[int]]:
-    """Yield the even partition with one group fewer, if there is one."""
+    """Yield the same people in nearly equal groups, with one group fewer, if that leaves any."""
     people, count = sum(size * copies for size, copies in groups.items()), groups.total()
     if count > 1:
         yield balanced(people, count - 1)
 
 
 def groups_under_bound(procedure: str, size: int, case: Case) -> Counter[int]:
-    """Return groups of the minimax `size`, or if some people would be left over, even groups.
+    """Return groups of the minimax `size`, or nearly equal ones if it does not divide the batch.
 
-    Near a prevalence of 0 each group costs one test, and of partitions with as many groups the
-    even one is cheapest. So only a partition with fewer groups can beat it.
+    Those start as just enough groups of at most `size`. To beat them, a rival must cost no more
+    near a prevalence of 0. There each group costs about one test, which rules out more groups. It
+    also rules out as many groups of less equal sizes, since those need more retests. That leaves
+    fewer groups, so we take one group away for as long as the result beats what we had.
     """
     whole, left = divmod(case.population, size)
     if not left:
