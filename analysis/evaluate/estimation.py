@@ -31,6 +31,8 @@ _LEAST, _MOST = -150.0, 7.0
 _STEP = 0.05
 # A beta's log-odds stray this many standard deviations with a chance below 1e-19.
 _REACH = 45
+# Results that no prevalence explains at this level would come one time in ten, at most.
+_UNUSUAL = 0.8
 
 
 @dataclass(frozen=True)
@@ -184,18 +186,25 @@ def _warn_if_unexplained(
     most = sum(assay.detects(size) * (positives[size] + negatives[size]) for size in positives)
     if fewest <= positive <= most:
         return
-    lower, upper = _odds_interval(positive, tested - positive, level)
-    if upper * (tested - fewest) < fewest:
-        cause = f"too few for this specificity, which gives about {fewest:,.1f} if nobody is"
-    elif lower * (tested - most) > most:
-        cause = f"too many for this sensitivity, which gives about {most:,.1f} if everybody is"
+    if positive < fewest:
+        cause = f"few for this specificity, which gives about {fewest:,.1f} if nobody is positive"
+    else:
+        cause = f"many for this sensitivity, which gives about {most:,.1f} if everybody is positive"
+
+    def is_rejected(level: float) -> bool:
+        lower, upper = _odds_interval(positive, tested - positive, level)
+        return upper * (tested - fewest) < fewest or lower * (tested - most) > most
+
+    if is_rejected(level):
+        verdict = (
+            f"too {cause}. No prevalence explains them, so do not rely on the estimate or its "
+            "interval: check the test's accuracy"
+        )
+    elif is_rejected(_UNUSUAL):
+        verdict = f"unusually {cause}. That makes the interval misleadingly short"
     else:
         return
-    warnings.warn(
-        f"{positive:,} positive pools of {tested:,} are {cause} positive. No prevalence explains "
-        "them, so do not rely on the estimate or its interval: check the test's accuracy",
-        stacklevel=3,
-    )
+    warnings.warn(f"{positive:,} positive pools of {tested:,} are {verdict}", stacklevel=3)
 
 
 def _from_cell(item: Any) -> Any:
@@ -272,6 +281,8 @@ def estimate_prevalence(
     `lower` says anything. (With several sizes, it also matters which pools are positive.) Results
     so far outside that range that chance does not explain them, at this `level`, give a warning:
     the test's accuracy is then probably not as stated, and the interval may shrink to a point.
+    The interval is already misleadingly short on the way there, so there is a milder warning for
+    results that chance would give less than one time in ten.
 
     To plan today from yesterday's result ``r``, give :func:`learning_nested` the prior
     ``collections.Counter([r.lower, r.upper] + 4 * [r.estimate])``, which has about the right centre

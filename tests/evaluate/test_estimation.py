@@ -202,6 +202,9 @@ def test_results_that_such_a_test_could_hardly_give(size):
         assert estimate_prevalence(1, 500, size, **test).estimate == 0
     with pytest.warns(UserWarning, match="are too many for this sensitivity, .* about 800.0"):
         assert estimate_prevalence(490, 500, size, **test).estimate == 1
+    # With nobody positive, 60 pools all read negative with a chance of 0.95**60, or 4.6%.
+    with pytest.warns(UserWarning, match="unusually few .* misleadingly short"):
+        assert estimate_prevalence(0, 30, size, **test).upper > 0
 
 
 @pytest.mark.parametrize(
