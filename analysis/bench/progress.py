@@ -90,20 +90,29 @@ def _label(record: Record, given: PoolResult) -> str:
     )
 
 
+def _how_to_take_back(record: Record, label: str) -> str:
+    newest_first = [label in entry.results for entry in reversed(record.standing())]
+    if later := newest_first.index(True):
+        return f"run --undo {later + 1} times, and then give the later results again"
+    return "take it back with --undo"
+
+
 def _news(record: Record, results: Iterable[PoolResult]) -> dict[str, PoolResult]:
     """Return the results that the record lacks. Refuse one that differs from another."""
     known, was_invalid = record.results(), record.invalid()
     news: dict[str, PoolResult] = {}
-    for given in results:
-        label = _label(record, given)
-        if given.result == "invalid" and label in was_invalid:
+    labelled = [(_label(record, given), given) for given in results]
+    last = dict(labelled)
+    for label, given in labelled:
+        # An invalid well is no news if it is known already, or if its rerun follows.
+        if given.result == "invalid" and (label in was_invalid or last[label].result != "invalid"):
             continue
         if label in known:
             recorded = "positive" if known[label] else "negative"
             if given.result != recorded:
                 raise ValueError(
                     f"{given.where}: {label} is {given.result} here, but was recorded as "
-                    f"{recorded}. If that was a mistake, take it back with --undo"
+                    f"{recorded}. If that was a mistake, {_how_to_take_back(record, label)}"
                 )
         elif (first := news.setdefault(label, given)).result != given.result:
             raise ValueError(

@@ -31,12 +31,13 @@ _NEGATIVE = (
     "absence",
     "absent",
 )
+_NOT_YET = ("pending", "not tested", "not done")
 _WORDS = {
     "positive": (*_POSITIVE, "1", "yes", "y", "true", "+", "+ve"),
     "negative": (*_NEGATIVE, "not reactive", "0", "no", "n", "false", "-", "-ve"),
     "invalid": (
         *("invalid", "inconclusive", "indeterminate", "equivocal", "void", "failed", "rejected"),
-        *("pending", "not tested", "not done", "na", "n/a", "#n/a", "nan"),
+        *(*_NOT_YET, "na", "n/a", "#n/a", "nan"),
     ),
     "blank": ("",),
 }
@@ -68,6 +69,19 @@ def _word(cell: str) -> str:
 def kind_of(cell: str) -> str | None:
     """Return positive, negative, invalid or blank, or None for a word that we do not know."""
     return _KINDS.get(_word(cell))
+
+
+def is_awaited(cell: str) -> bool:
+    """Say whether a cell is empty, or says that the test has yet to be made."""
+    return _word(cell) in ("", *_NOT_YET)
+
+
+def refuse_lone_dashes(sheet: Sheet) -> None:
+    """Refuse a dash for a result, unless plus signs show that results are written as signs."""
+    words = [_word(sheet.text(row, "result")) for row in sheet.rows]
+    if "-" in words and "+" not in words:
+        cause = "a dash may mean negative or no result, since no row has a plus sign"
+        raise sheet.error(sheet.rows[words.index("-")], "result", f"{cause}; write it as a word")
 
 
 def sorted_rows(sheet: Sheet, way: str = "as result_column") -> dict[str, list[Row]]:
@@ -143,15 +157,24 @@ def _other_column(sheet: Sheet, headings: Sequence[str]) -> int | None:
     return next((places[name] for name in map(plain_heading, headings) if name in places), None)
 
 
-def _repeats(sheet: Sheet, rows: Sequence[Row]) -> list[str]:
+def targets(sheet: Sheet, rows: Sequence[Row]) -> list[str]:
+    """Return what the assay looked for in some rows, such as two viruses, if a column says so."""
+    column = _other_column(sheet, _TARGETS)
+    return [] if column is None else sorted({row.cells[column] for row in rows} - {""})
+
+
+def _repeats(sheet: Sheet, valid: Sequence[Row]) -> list[str]:
     """Refuse a file with a row for each target of a sample, and caution about other repeats."""
-    id_column, target_column = _other_column(sheet, _IDS), _other_column(sheet, _TARGETS)
-    targets_of: dict[str, list[str]] = defaultdict(list)
-    for row in rows:
-        sample = "" if id_column is None else row.cells[id_column]
-        targets_of[sample].append("" if target_column is None else row.cells[target_column])
-    unnamed = sorted(set(targets_of.pop("", [])))
-    repeated = [sample for sample, targets in targets_of.items() if len(targets) > 1]
+    id_column, rows_of = _other_column(sheet, _IDS), defaultdict[str, list[Row]](list)
+    # A row with no result counts here, since it may be that of the target that matters.
+    for row in sheet.rows:
+        rows_of["" if id_column is None else row.cells[id_column]].append(row)
+    unnamed = targets(sheet, rows_of.pop("", []))
+    several = [
+        name for name, rows in rows_of.items() if len(rows) > 1 and len(targets(sheet, rows)) > 1
+    ]
+    times = Counter(row.cells[id_column] for row in valid if id_column is not None)
+    repeated = several or [sample for sample in rows_of if times[sample] > 1]
     if id_column is None or not repeated:
         if len(unnamed) < 2:
             return []
@@ -160,12 +183,12 @@ def _repeats(sheet: Sheet, rows: Sequence[Row]) -> list[str]:
             f"different targets: {quoted(unnamed, 6)}. Keep one row for each sample"
         ]
     cause = f"column {sheet.headings[id_column]!r} repeats {quoted(repeated, 6)}"
-    for sample in repeated:
-        if len(targets := sorted(set(targets_of[sample]))) > 1:
-            raise ValueError(
-                f"{sheet.name}: {cause}, with a row for each target ({quoted(targets, 6)}), so a "
-                "sample would count more than once. Keep only the rows of the target to screen for"
-            )
+    if several:
+        names = quoted(targets(sheet, rows_of[several[0]]), 6)
+        raise ValueError(
+            f"{sheet.name}: {cause}, with a row for each target ({names}), so a sample would "
+            "count more than once. Keep only the rows of the target to screen for"
+        )
     return [
         f"{sheet.name}: CAUTION: {cause}, and each row is counted as another sample. "
         "Delete controls and repeat tests"

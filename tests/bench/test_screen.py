@@ -7,6 +7,7 @@ import pytest
 
 from analysis import Partition
 from analysis.bench import folder as folders
+from analysis.files.results import read_results
 from analysis.planning.families import FAMILIES
 from tests.bench.laboratory import results, rows, to_test, write_results, write_samples
 
@@ -61,6 +62,37 @@ def test_an_invalid_well_is_asked_for_again_and_holds_up_no_other(start):
     assert files(run.folder) == before
 
 
+def test_an_export_may_hold_a_rerun_and_wells_that_are_still_running(start):
+    run = start()
+    export = [(run.a, "invalid"), (run.b, "Pending"), (run.a, "negative")]
+    assert "Invalid" not in run.enter(*export)
+    assert list(to_test(run.folder)) == [run.b, run.c]
+    assert "Nothing has changed" in run.enter(*export)
+    run.enter((run.b, "-"), (run.c, "+"))
+    assert results(run.folder) == ["negative"] * 8 + ["pending"] * 4
+
+
+def test_no_result_is_taken_from_another_target_or_from_a_placeholder(start, refused, tmp_path):
+    run, path = start(), tmp_path / "export.csv"
+    for text, cause in [
+        (f"pool,target,result\n{run.a},SARS,\n{run.a},FluA,neg", "targets ('FluA', 'SARS')"),
+        (f"pool,result\n{run.a},Detected\n{run.b},-", "a dash may mean negative or no result"),
+    ]:
+        path.write_text(text, encoding="utf-8")
+        assert cause in refused("screen", run.folder, "--results", path)
+    with_a_blank = tmp_path / "past.csv"
+    with_a_blank.write_text("id,target,result\nS1,SARS,\nS1,FluA,neg", encoding="utf-8")
+    with pytest.raises(ValueError, match="a row for each target"):
+        read_results(with_a_blank)
+
+
+def test_a_correction_says_how_far_to_undo(start, refused):
+    run = start()
+    for label in (run.a, run.b, run.c):
+        run.enter((label, "negative"))
+    assert "--undo 3 times" in refused("screen", run.folder, "--record", f"{run.a}=positive")
+
+
 def test_a_refused_file_records_nothing(start, refused, tmp_path):
     run, yesterday = start(), start(name="yesterday")
     run.enter((run.a, "negative"))
@@ -77,7 +109,7 @@ def test_a_refused_file_records_nothing(start, refused, tmp_path):
     ]:
         path = write_results(tmp_path / "r.csv", [(run.b, "positive"), pair])
         assert re.search(f"row 3.*{cause}", refused("screen", run.folder, "--results", path))
-    for typed in (run.b, f"{run.b}=", f"{run.b}=maybe"):
+    for typed in (run.b, f"{run.b}=", f"{run.b}=maybe", f"{run.b}=pending"):
         assert "POOL=RESULT" in refused("screen", run.folder, "--record", typed)
     assert "fixed when" in refused("screen", run.folder, "--max-pool", 3)
     assert files(run.folder) == before
