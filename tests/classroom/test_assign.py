@@ -43,6 +43,7 @@ def test_each_student_gets_the_numbers_in_the_key(tmp_path):
         assert "record(" not in json.dumps(notebook)
 
 
+@pytest.mark.slow
 def test_variants_depend_on_the_seed_and_on_no_other_student(tmp_path):
     assign(tmp_path, CLASS, "--output", "a")
     assign(
@@ -101,6 +102,7 @@ def test_exports_of_course_systems(tmp_path, roster, labels):
     assert [student.label for student in students] == labels
 
 
+@pytest.mark.slow
 def test_a_workbook_gives_the_same_notebooks(tmp_path):
     book = openpyxl.Workbook()
     for line in ["A title", *CLASS.splitlines()]:

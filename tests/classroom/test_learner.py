@@ -12,6 +12,7 @@ SOURCE = assignments.load("learner")
 
 
 @pytest.mark.parametrize("student", range(8))
+@pytest.mark.slow
 def test_a_students_answers_are_the_packages(student):
     variant = variants.draw_variant(SOURCE, "learner", "seed", str(student))
     calls = {f"{question}-answer": text for question, text in CALLS["learner"].items()}

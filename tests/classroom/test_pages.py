@@ -20,6 +20,7 @@ sys.exit(main(sys.argv[1:]))
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_downloads_build_without_nbgrader_and_hold_no_solution(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     source.mkdir()

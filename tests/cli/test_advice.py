@@ -16,6 +16,7 @@ from tests.conftest import ROOT
 CASE = ["--population", 96, "--prevalence", "2%"]
 
 
+@pytest.mark.slow
 def test_the_share_found_is_in_the_fields_the_note_and_the_headline(plan, grouptest):
     dorfman, *_, nested = plan(*CASE, "--sensitivity", 0.8)
     assert list(dorfman)[18:22] == ["max_rounds", "found", "ppv", "confirm"]

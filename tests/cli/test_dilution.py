@@ -76,6 +76,7 @@ def test_a_table_and_a_floor_in_a_file(sheet, plan, refused):
         ("96%", "No design finds 96% of positives: even individual testing finds only 95.0%"),
     ],
 )
+@pytest.mark.slow
 def test_the_verdict_under_a_floor(grouptest, floor, verdict):
     out = grouptest("plan", *CASE, "--sensitivity", TABLE, "--min-sensitivity", floor).out
     assert verdict in out

@@ -39,12 +39,14 @@ def test_the_papers_procedures_as_rules_equal_their_formulas(procedure, size):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_at_the_limits():
     assert_same_figures(custom_design(dorfman, 16), Partition("D", {16: 1}), 0.05, {})
     assert_same_figures(custom_design(sterrett, 12), Partition("S", {12: 1}), 0.05, ERRORS)
 
 
 @pytest.mark.parametrize("procedure", RULES)
+@pytest.mark.slow
 def test_a_rule_has_the_same_tree_and_drawing(procedure):
     ours, theirs = custom_design(RULES[procedure], 4), Partition(procedure, {4: 1})
     assert analysis.decision_tree(ours) == analysis.decision_tree(theirs)

@@ -25,6 +25,7 @@ def curve(size):
 @pytest.mark.parametrize(
     "design", [*DESIGNS, analysis.optimal_nested(6, 0.1, infer_last=False)], ids=repr
 )
+@pytest.mark.slow
 def test_every_design_against_enumeration(design):
     errors = {"sensitivity": curve, "specificity": 0.9}
     right = enumerate_errors(design, 0.2, curve, 0.9)

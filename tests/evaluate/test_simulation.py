@@ -180,6 +180,7 @@ def test_dorfman_with_viral_loads_by_convolution():
 @pytest.mark.parametrize(
     ("pooling", "found", "people_per_test"), [("random", 0.819, 4.67), ("household", 0.86, 4.83)]
 )
+@pytest.mark.release
 def test_the_published_results(pooling, found, people_per_test):
     """Wan, Zhang and Frazier's setting, with 500 runs where they have 2,000."""
     real = {"viral_loads": ViralLoads(), "households": Households(), "pooling": pooling}

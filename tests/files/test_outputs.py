@@ -83,6 +83,7 @@ def test_a_full_disk_does_too(published, monkeypatch):
 
 
 @pytest.mark.parametrize("edited", [False, True])
+@pytest.mark.slow
 def test_a_killed_publication_is_not_whole_but_is_still_protected(published, edited):
     out, second = published
     code = (

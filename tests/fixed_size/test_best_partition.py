@@ -58,6 +58,7 @@ def gap_of_result_5(procedure, n, p):
     return claimed - partition_by_programme(procedure, n, p).expected_tests(p)
 
 
+@pytest.mark.slow
 def test_result_5_holds_for_sterrett_and_modified_dorfman_but_not_dorfman():
     for p in (0.004, 0.05, 0.2, 0.27, 0.35):
         assert all(

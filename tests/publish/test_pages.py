@@ -149,7 +149,7 @@ def test_every_link_and_anchor_exists(site):
     ("source", "size"),
     [
         ("file", "desktop"),
-        ("server", "phone"),
+        pytest.param("server", "phone", marks=pytest.mark.release),
         pytest.param("file", "phone", marks=pytest.mark.release),
         pytest.param("server", "desktop", marks=pytest.mark.release),
     ],

@@ -58,6 +58,7 @@ PRIORS = [
 
 @pytest.mark.parametrize("cap", [None, 4])
 @pytest.mark.parametrize(("prior", "moment"), PRIORS, ids=[repr(prior) for prior, _ in PRIORS])
+@pytest.mark.slow
 def test_every_step_is_that_of_the_recursion_in_fractions(prior, moment, cap):
     design = learning_nested(13, prior, max_pool=cap)
     exact = learning_recursion(13, cache(lambda a, b: Fraction(moment(a, b))), max_pool=cap)
@@ -172,6 +173,7 @@ def test_the_chain_and_the_count_of_histories_agree_on_a_long_queue():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("prior", [{0: 1, 1e-12: 1e-290, 0.05: 1e-200, 1: 1}, beta_prior(1e-12, 9)])
+@pytest.mark.release
 def test_a_thousand_people_and_an_extreme_prior_do_not_underflow(prior):
     design = learning_nested(1000, prior, max_pool=8)
     ends = [analysis.replay(design, [status] * 1000).tests for status in (0, 1)]
