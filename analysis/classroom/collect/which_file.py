@@ -101,7 +101,10 @@ def choose(copy: Copy, files: Sequence[Submission], key: Key, blank: Notebook) -
         work.late = any(file.origin and file.origin.late for file in files)
         found += [note(Kind.OTHER_FILE, f"{f.file} cannot be marked: {f.trouble}") for f in files]
         return work
-    given = {file.file: restore(file.cells, blank, key.source).given for file in notebooks}
+    # Marking restores the chosen notebook anyway, so a lone one need not be restored here too.
+    given: dict[str, dict[str, object]] = {notebooks[0].file: {}}
+    if len(notebooks) > 1:
+        given = {file.file: restore(file.cells, blank, key.source).given for file in notebooks}
 
     def rank(file: Submission) -> tuple[object, ...]:
         answers, when = len(given[file.file]), file.date or datetime.min

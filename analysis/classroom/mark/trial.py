@@ -22,6 +22,7 @@ class Trial:
         self.setting = replace(setting, parameters=variant.parameters)
         self.checks = {step.name: step for step in restored.steps if step.role is Role.CHECK}
         self.steps = list(restored.steps)
+        self.given = [step for step in self.steps if step.role is Role.GIVEN and not step.explores]
         # It is a student's last version that counts, even if it stands below its check.
         for name, check in self.checks.items():
             last = max(map(self.steps.index, [check, *self.versions[name]]))
@@ -58,7 +59,7 @@ class Trial:
 
     def _all_lent(self, question: Question) -> Setting:
         """Keep the parameters, the given code and every earlier function ours throughout."""
-        given = "\n".join(s.text for s in self.steps if s.role is Role.GIVEN and not s.explores)
+        given = "\n".join(step.text for step in self.given)
         lent = self.functions(questions(self.source)[: question.number - 1])
         lent += tuple(re.findall(r"(?m)^(?:def )?(\w+)(?:\(| = )", given))
         return replace(self.setting, lent=(*lent, *self.setting.parameters))
@@ -72,9 +73,8 @@ class Trial:
     def alone(self, question: Question) -> runner.Outcome:
         """Check the cells that define an answer, with none of the student's other cells."""
         names = source_cells.wanted_names(self.source, question)
-        steps = [step for step in self.steps if step.role is Role.GIVEN and not step.explores]
-        steps += [step for step in self.versions[question.name] if binds(step.text, names)]
-        steps.append(self.checks[question.name])
+        own = [step for step in self.versions[question.name] if binds(step.text, names)]
+        steps = [*self.given, *own, self.checks[question.name]]
         return runner.run(steps, self._all_lent(question))[question.name]
 
     def beside_the_solution(self, question: Question) -> list[runner.Outcome]:
