@@ -61,5 +61,4 @@ def for_risks(
 ) -> tuple[str, RiskPlan]:
     """Return the named procedure, or else the cheapest, and the plan that has its pools."""
     plan = plan_risks(risks, only=name, **given)
-    costs = {key: checks.sure(design.expected_tests) for key, design in plan.results.items()}
-    return name or min(costs, key=costs.__getitem__), plan
+    return name or plan.cheapest, plan
