@@ -10,6 +10,7 @@ from analysis.files.results import (
     refuse_lone_dashes,
     sorted_rows,
     spellings,
+    target_column,
     targets,
 )
 from analysis.files.sheets import TOTALS, Reading, Sheet, read_sheet
@@ -35,7 +36,7 @@ def _refuse_several_targets(sheet: Sheet) -> None:
         pairs = {(sheet.text(row, "pool"), row.cells[place]) for row in sheet.rows}
         if len(pairs) == len(sheet.rows):
             return
-    if len(names := targets(sheet, sheet.rows)) > 1:
+    if len(names := targets(sheet.rows, target_column(sheet))) > 1:
         raise ValueError(
             f"{sheet.name} has rows for several targets ({quoted(names, 6)}). Keep only the rows "
             "of the target to screen for"

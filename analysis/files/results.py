@@ -157,9 +157,13 @@ def _other_column(sheet: Sheet, headings: Sequence[str]) -> int | None:
     return next((places[name] for name in map(plain_heading, headings) if name in places), None)
 
 
-def targets(sheet: Sheet, rows: Sequence[Row]) -> list[str]:
-    """Return what the assay looked for in some rows, such as two viruses, if a column says so."""
-    column = _other_column(sheet, _TARGETS)
+def target_column(sheet: Sheet) -> int | None:
+    """Return the place of the column that says what the assay looked for, if there is one."""
+    return _other_column(sheet, _TARGETS)
+
+
+def targets(rows: Sequence[Row], column: int | None) -> list[str]:
+    """Return the targets that some rows name in that column, such as two viruses."""
     return [] if column is None else sorted({row.cells[column] for row in rows} - {""})
 
 
@@ -169,10 +173,9 @@ def _repeats(sheet: Sheet, valid: Sequence[Row]) -> list[str]:
     # A row with no result counts here, since it may be that of the target that matters.
     for row in sheet.rows:
         rows_of["" if id_column is None else row.cells[id_column]].append(row)
-    unnamed = targets(sheet, rows_of.pop("", []))
-    several = [
-        name for name, rows in rows_of.items() if len(rows) > 1 and len(targets(sheet, rows)) > 1
-    ]
+    column = target_column(sheet)
+    unnamed = targets(rows_of.pop("", []), column)
+    several = [name for name, rows in rows_of.items() if len(targets(rows, column)) > 1]
     times = Counter(row.cells[id_column] for row in valid if id_column is not None)
     repeated = several or [sample for sample in rows_of if times[sample] > 1]
     if id_column is None or not repeated:
@@ -184,7 +187,7 @@ def _repeats(sheet: Sheet, valid: Sequence[Row]) -> list[str]:
         ]
     cause = f"column {sheet.headings[id_column]!r} repeats {quoted(repeated, 6)}"
     if several:
-        names = quoted(targets(sheet, rows_of[several[0]]), 6)
+        names = quoted(targets(rows_of[several[0]], column), 6)
         raise ValueError(
             f"{sheet.name}: {cause}, with a row for each target ({names}), so a sample would "
             "count more than once. Keep only the rows of the target to screen for"
