@@ -11,7 +11,6 @@ from threading import Event
 
 from tqdm import tqdm
 
-from analysis.classroom import assignments, source_cells
 from analysis.classroom.collect.owners import sort_out
 from analysis.classroom.collect.which_file import Work, choose
 from analysis.classroom.course_systems import gradebook
@@ -56,8 +55,7 @@ def _page_name(copy: Copy) -> str:
 def _collect(place: Path, key: Key, due: datetime | None) -> tuple[list[Work], list[str]]:
     """Return every student's work, and notices."""
     owned, strays = sort_out(place, key)
-    blank = assignments.for_download(key.assignment, key.source)
-    works = [choose(copy, files, key, blank) for copy, files in owned]
+    works = [choose(copy, files, key) for copy, files in owned]
     notices = [
         f"{stray.file} matches no student; "
         + (stray.trouble or "put their id in its name, or add them to the roster and assign again")
@@ -72,11 +70,11 @@ def _collect(place: Path, key: Key, due: datetime | None) -> tuple[list[Work], l
 
 
 def _mark_all(works: Sequence[Work], key: Key, timeout: float) -> list[Marked]:
-    stop, blank = Event(), assignments.for_download(key.assignment, key.source)
-    setting = Setting(timeout, stop, source_cells.solutions(key.source))
+    stop = Event()
+    setting = Setting(timeout, stop, key.solutions)
     with ThreadPoolExecutor(WORKERS) as pool:
         try:
-            jobs = [pool.submit(mark, work, blank, key.source, setting) for work in works]
+            jobs = [pool.submit(mark, work, key, setting) for work in works]
             for job in tqdm(as_completed(jobs), "marking", len(jobs), unit="student"):
                 job.result()
         finally:
@@ -136,7 +134,7 @@ def _number(points: float | None) -> float | None:
 
 
 def _row(student: Standing) -> dict[str, object]:
-    work, points = student.result.work, {box.score.question: box.points for box in student.boxes}
+    work, points = student.result.work, {box.question: box.points for box in student.boxes}
     return {
         "id": work.copy.student.id,
         "name": work.copy.student.name,
@@ -192,10 +190,10 @@ def _with_peoples_marks(
     """Add what is new in the saved files and the sheet to the record. Also return notices."""
     files, typed = _read_marks(folder, key, saved, reading)
     edits = typed.edits.union(*files.values())
-    edits.update(earlier_formats.with_todays_fingerprints(standings(results, edits)))
-    students, notices = standings(results, edits), typed.notices
+    edits.update(earlier_formats.with_todays_fingerprints(standings(results, edits, key)))
+    students, notices = standings(results, edits, key), typed.notices
     saved_marks.write_record(folder, edits, key)
-    mark_sheet.write_sheet(folder / mark_sheet.WRITTEN, students, typed.own_columns, key)
+    mark_sheet.write_sheet(folder / mark_sheet.WRITTEN, students, typed.own_columns)
     for path, theirs in files.items():
         if new := theirs - files.get(folder / saved_marks.RECORD, set()):
             notices.append(f"{path.name}: took {counted(len(new), 'new entry', 'new entries')}")

@@ -6,8 +6,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from analysis.classroom.assignments import as_text, parsed
-from analysis.classroom.source_cells import FORMAT, Notebook, questions
+from analysis.classroom.assignments import as_text, for_download, parsed
+from analysis.classroom.source_cells import (
+    FORMAT,
+    Notebook,
+    Question,
+    Role,
+    only_shows,
+    questions,
+    role,
+)
 from analysis.classroom.stored import read_stored, rebuilt
 from analysis.classroom.student import Student
 from analysis.classroom.student_numbers import bare_id
@@ -41,6 +49,28 @@ class Key:
     def is_self_study(self) -> bool:
         """Whether it was made without a roster."""
         return self.copies[0].student.identity == SELF_STUDY.identity
+
+    @property
+    def title(self) -> str:
+        """The first heading."""
+        return str(self.source.cells[0].source.splitlines()[0].removeprefix("# "))
+
+    @cached_property
+    def blank(self) -> Notebook:
+        """The student's version."""
+        return for_download(self.assignment, self.source)
+
+    @cached_property
+    def questions(self) -> list[Question]:
+        """The questions, in order."""
+        return questions(self.source)
+
+    @cached_property
+    def solutions(self) -> list[str]:
+        """The code that defines all that is given, and a correct version of each function."""
+        defining = {question.answer_cell for question in self.questions if question.functions}
+        code = (c for c in self.source.cells if c.cell_type == "code" and not only_shows(c))
+        return [cell.source for cell in code if role(cell) is Role.GIVEN or cell.id in defining]
 
     @cached_property
     def typed_ids(self) -> dict[str, Copy]:

@@ -14,7 +14,7 @@ from analysis.classroom.assign.handouts import for_class
 from analysis.classroom.checks import CheckFailed, rounded_from
 from analysis.classroom.key import Key, read_key, write_key
 from analysis.classroom.mark.namespace import Space, withhold_package
-from analysis.classroom.source_cells import Role, code_of, functions, questions, role, solutions
+from analysis.classroom.source_cells import Role, role
 from analysis.classroom.student_numbers import bare_id
 from analysis.classroom.variants import Variant
 from analysis.files import outputs
@@ -62,7 +62,7 @@ class _Session:
             raise FileNotFoundError(f"{_key_name(assignment)} is not in the course's folder")
         self.key = read_key(path)
         self.variant = self._variant(names, here.parent.name)
-        self.space = Space(names, self.variant.parameters, solutions(self.key.source))
+        self.space = Space(names, self.variant.parameters, self.key.solutions)
         self.space.lend(self.variant.parameters)
         withhold_package(names, but=__name__)
         names["get_ipython"]().events.register("pre_run_cell", lambda *_: self.space.lend())
@@ -79,18 +79,17 @@ class _Session:
         return copy.variant
 
     def mark(self, name: str) -> None:
-        source = self.key.source
-        question = next(question for question in questions(source) if question.name == name)
+        question = next(question for question in self.key.questions if question.name == name)
         records: list[tuple[Any, str]] = []
         try:
             with redirect_stdout(None):
-                self.space.check(code_of(source, name), records)
+                self.space.check(question.check, records)
             for (value, hint), wanted in zip(records, self.variant.expected[name], strict=True):
                 if not rounded_from(value, wanted):
                     raise CheckFailed("A hidden check failed.", hint)
         except Exception:
             # The later questions get a correct function in place of this one.
-            self.space.lend(functions(source, question))
+            self.space.lend(question.functions)
             raise
 
 

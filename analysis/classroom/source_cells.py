@@ -5,7 +5,7 @@ import re
 import warnings
 from dataclasses import dataclass
 from enum import Enum, auto
-from itertools import takewhile
+from functools import cached_property
 from threading import Lock
 from typing import Any
 
@@ -21,6 +21,7 @@ ID_CELL = """\
 # Type your student id, username or email address between the quotation marks.
 student_id = ""\
 """
+_MARKER = r" *#+ (BEGIN|END) SOLUTION\n?"
 # Marking has threads, and in Python 3.11 two that parse at once can raise a SystemError.
 _PARSING = Lock()
 
@@ -49,37 +50,9 @@ def role(cell: Cell) -> Role:
     return Role.CHECK if marks.get("grade") else Role.GIVEN
 
 
-@dataclass(frozen=True)
-class Question:
-    """One question. Its `name` is the id of the cell that carries its points."""
-
-    name: str
-    number: int
-    title: str
-    points: float
-    written: bool
-    answer_cell: str
-
-
-def questions(source: Notebook) -> list[Question]:
-    """List the questions. Each has a numbered heading, one answer and at most one check cell."""
-    found: list[Question] = []
-    title = answer = ""
-    for cell in source.cells:
-        kind = role(cell)
-        if kind is Role.GIVEN and (heading := re.search(r"^## \d+\. (.+) \(", cell.source, re.M)):
-            title = heading[1]
-        if kind in (Role.CODE, Role.WRITTEN):
-            answer = cell.id
-        if kind in (Role.CHECK, Role.WRITTEN):
-            points, written = cell.metadata.nbgrader.points, kind is Role.WRITTEN
-            found.append(Question(cell.id, len(found) + 1, title, points, written, answer))
-    return found
-
-
-def code_of(source: Notebook, name: str) -> str:
-    """Return the text of a cell."""
-    return str(next(cell.source for cell in source.cells if cell.id == name))
+def only_shows(cell: Cell) -> bool:
+    """Say whether a given cell only shows something, so that no answer needs it."""
+    return "explore" in cell.metadata.get("tags", ())
 
 
 def syntax_of(code: str) -> list[ast.stmt] | None:
@@ -96,46 +69,52 @@ def _names(code: str, context: type[ast.expr_context]) -> list[str]:
     return [n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, context)]
 
 
-def functions(source: Notebook, question: Question) -> list[str]:
-    """List the functions that a coding question asks for."""
-    return re.findall(r"(?m)^def (\w+)", code_of(source, question.answer_cell))
+@dataclass(frozen=True)
+class Question:
+    """One question. Its `name` is the id of the cell that carries its points."""
+
+    name: str
+    number: int
+    title: str
+    points: float
+    written: bool
+    #: The ids of the cells with its heading and with its answer.
+    heading_cell: str = ""
+    answer_cell: str = ""
+    #: The text between those two.
+    asked: str = ""
+    #: For a written question, this is also the marking guide.
+    solution: str = ""
+    check: str = ""
+
+    @property
+    def functions(self) -> list[str]:
+        """The functions that it asks for."""
+        return [] if self.written else re.findall(r"(?m)^def (\w+)", self.solution)
+
+    @cached_property
+    def wanted(self) -> list[str]:
+        """The functions that it asks for, or else the variables."""
+        made, checked = _names(self.solution, ast.Store), _names(self.check, ast.Load)
+        return self.functions or [name for name in made if name in checked]
 
 
-def wanted_names(source: Notebook, question: Question) -> list[str]:
-    """List the functions that a coding question asks for, or else the variables."""
-    made = _names(code_of(source, question.answer_cell), ast.Store)
-    checked = _names(code_of(source, question.name), ast.Load)
-    return functions(source, question) or [name for name in made if name in checked]
-
-
-def title(source: Notebook) -> str:
-    """Return an assignment's first heading."""
-    return str(source.cells[0].source.splitlines()[0].removeprefix("# "))
-
-
-def asked(source: Notebook, question: Question) -> str:
-    """Return the text between a question's heading and its answer."""
-    above = takewhile(lambda cell: cell.id != question.answer_cell, source.cells)
-    text = "\n\n".join(
-        c.source for c in above if c.cell_type == "markdown" and role(c) is Role.GIVEN
-    )
-    return str(re.split(r"(?m)^## \d+\. .*", text)[-1])
-
-
-def model_answer(source: Notebook, question: Question) -> str:
-    """Return the solution, which for a written question is also its marking guide."""
-    return re.sub(r" *#+ (BEGIN|END) SOLUTION\n?", "", code_of(source, question.answer_cell))
-
-
-def solutions(source: Notebook) -> list[str]:
-    """Return the code that defines all that is given, and a correct version of each function."""
-    defining = {q.answer_cell for q in questions(source) if not q.written and functions(source, q)}
-    return [
-        cell.source
-        for cell in source.cells
-        if cell.cell_type == "code" and "explore" not in cell.metadata.get("tags", ())
-        if role(cell) is Role.GIVEN or cell.id in defining
-    ]
+def questions(source: Notebook) -> list[Question]:
+    """List the questions. Each has a numbered heading, one answer and at most one check cell."""
+    found: list[Question] = []
+    parts: dict[str, Any] = {"title": "", "asked": ""}
+    for cell in source.cells:
+        kind, text = role(cell), cell.source
+        if kind is Role.GIVEN and (heading := re.search(r"(?m)^## \d+\. (.+) \(.*", text)):
+            parts = {"title": heading[1], "heading_cell": cell.id, "asked": text[heading.end() :]}
+        elif kind is Role.GIVEN and cell.cell_type == "markdown" and "solution" not in parts:
+            parts["asked"] += f"\n\n{text}"
+        if kind in (Role.CODE, Role.WRITTEN):
+            parts.update(answer_cell=cell.id, solution=re.sub(_MARKER, "", text))
+        if kind in (Role.CHECK, Role.WRITTEN):
+            parts.update(points=cell.metadata.nbgrader.points, written=kind is Role.WRITTEN)
+            found.append(Question(cell.id, len(found) + 1, check=text, **parts))
+    return found
 
 
 def shown_answer(answer: object) -> str:

@@ -47,5 +47,6 @@ def rebuilt(kind: Any, value: Any) -> Any:
     if outer in (list, tuple):
         return outer(rebuilt(inner[0], item) for item in value)
     if isinstance(kind, type) and is_dataclass(kind):
-        return kind(**{name: rebuilt(_fields(kind)[name], item) for name, item in value.items()})
+        fields = _fields(kind).items()
+        return kind(**{name: rebuilt(part, value[name]) for name, part in fields if name in value})
     return kind(value) if isinstance(kind, EnumType) else value

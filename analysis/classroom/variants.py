@@ -12,7 +12,7 @@ from random import Random
 from typing import Any
 
 from analysis.classroom.checks import TOLERANCE, CheckFailed, plain
-from analysis.classroom.source_cells import Notebook, Role, role
+from analysis.classroom.source_cells import Notebook, Role, only_shows, role
 from analysis.notebooks.sources import Failure
 
 #: The runner-up must cost this much more, relatively, so that rounding cannot change the winner.
@@ -43,8 +43,7 @@ def digest(*parts: str) -> str:
 
 def _run(source: Notebook, *roles: Role, names: dict[str, Any]) -> dict[str, Any]:
     for cell in source.cells:
-        shows_only = "explore" in cell.metadata.get("tags", ())
-        if cell.cell_type == "code" and role(cell) in roles and not shows_only:
+        if cell.cell_type == "code" and role(cell) in roles and not only_shows(cell):
             exec(cell.source, names)
     return names
 

@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 from analysis.classroom import assignments
 from analysis.classroom.course_systems.roster import read_roster
+from analysis.classroom.key import Key
 from analysis.classroom.report import mark_sheet
 from analysis.classroom.source_cells import questions
 from analysis.files.sheets import AS_FOUND
@@ -20,7 +21,7 @@ def test_a_student_called_sum_is_kept_and_a_total_is_not(tmp_path):
 def test_a_mark_beside_the_word_total_is_kept(tmp_path):
     source, codes = assignments.load("dorfman"), ["ca", "cb", "cc"]
     name = next(question.name for question in questions(source) if question.written)
-    key = SimpleNamespace(source=source, copies=[SimpleNamespace(code=code) for code in codes])
+    key = Key("dorfman", "", source, [SimpleNamespace(code=code) for code in codes])
     rows = "".join(f"{name},1,Total?,{code},1\n" for code in codes)
     path = tmp_path / mark_sheet.WRITTEN
     path.write_text("question,mark,comment,copy,format\n" + rows, encoding="utf-8")

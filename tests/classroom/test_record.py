@@ -18,7 +18,6 @@ from analysis.classroom.mark.marking import Marked, Score
 from analysis.classroom.report.record import Edit, all_seen
 from analysis.classroom.report.saved_marks import RECORD, class_id
 from analysis.classroom.report.standing import standings
-from analysis.classroom.source_cells import questions
 from analysis.classroom.student import Student
 from analysis.classroom.variants import Variant
 from analysis.files.sheets import AS_FOUND
@@ -26,10 +25,10 @@ from tests.classroom.course import read_csv, write_csv
 
 COPY = Copy(Student("a", "Alpha"), "ca", "alpha", Variant({}, {}, {}))
 KEY = Key("sterrett", "", assignments.load("sterrett"), [COPY])
-SCORES = [Score(q, None if q.written else 0, Answer("An answer")) for q in questions(KEY.source)]
+SCORES = [Score(None if q.written else 0, Answer("An answer")) for q in KEY.questions]
 WORK = Work(COPY, COPY.variant, submission=Submission("a.ipynb", [HandedCell("code", "")]))
 RESULT = Marked(WORK, SCORES, [])
-SEEN = {box.score.question.name: box.fingerprint for box in standings([RESULT], [])[0].boxes}
+SEEN = {box.question.name: box.fingerprint for box in standings([RESULT], [], KEY)[0].boxes}
 
 
 class Page:
@@ -59,10 +58,7 @@ def graded(folder, *files, result=RESULT):
     (student,), _ = _with_peoples_marks([result], folder, KEY, [], AS_FOUND)
     for path in paths:
         path.unlink()
-    return {
-        b.score.question.name: (b.marks, b.given.values("comment"), b.reviews)
-        for b in student.boxes
-    }
+    return {b.question.name: (b.marks, b.given.values("comment"), b.reviews) for b in student.boxes}
 
 
 def type_in_sheet(folder, **cells):

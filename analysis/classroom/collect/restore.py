@@ -17,11 +17,9 @@ from analysis.classroom.source_cells import (
     Cell,
     Notebook,
     Role,
-    code_of,
     questions,
     role,
     syntax_of,
-    wanted_names,
 )
 
 _ANSWERS = (Role.CODE, Role.WRITTEN)
@@ -233,7 +231,11 @@ def _by_question(
         section, kind, new = sections[under], role(ours[name]) if name else None, []
         if kind not in (None, *_ANSWERS) and ours[name].cell_type == "code":
             place = places.get(name, "a given cell")
-            new = list(_steps(ours[name], theirs, code_of(source, name), place))
+            new = list(
+                _steps(
+                    ours[name], theirs, next(c.source for c in source.cells if c.id == name), place
+                )
+            )
             sections[""].code += [theirs] if theirs else []
         elif theirs and kind is Role.GIVEN:
             added = _new_lines(theirs.text, ours[name].source)
@@ -286,7 +288,7 @@ def restore(handed: Sequence[HandedCell], blank: Notebook, source: Notebook) -> 
         if question.written:
             done.answers[question.name] = _written(sections.pop(question.name), handed_out)
         else:
-            names, under = wanted_names(source, question), sections[question.name].steps
+            names, under = question.wanted, sections[question.name].steps
             found = [step for step in own if step in under or binds(step.text, names)]
             done.answers[question.name] = Answer("\n\n".join(step.text for step in found).strip())
             done.versions[question.name] = found

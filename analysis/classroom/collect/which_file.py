@@ -8,7 +8,6 @@ from analysis.classroom.collect.restore import restore
 from analysis.classroom.collect.submissions import Submission
 from analysis.classroom.findings import Finding, Kind, doubt, note
 from analysis.classroom.key import Copy, Key
-from analysis.classroom.source_cells import Notebook
 from analysis.classroom.student_numbers import bare_id, public_row
 from analysis.classroom.variants import PUBLIC_ROWS, Variant, public_variant
 from analysis.display.words import listed
@@ -91,7 +90,7 @@ def _rivals(
             yield f"{other.file} has other answers, and no date shows it is older"
 
 
-def choose(copy: Copy, files: Sequence[Submission], key: Key, blank: Notebook) -> Work:
+def choose(copy: Copy, files: Sequence[Submission], key: Key) -> Work:
     """Prefer a file with answers, then the latest by the date in its path, then the fullest."""
     work = Work(copy, copy.variant, beside=[file for file in files if not file.cells])
     notebooks, found = [file for file in files if file.cells], work.findings
@@ -104,7 +103,7 @@ def choose(copy: Copy, files: Sequence[Submission], key: Key, blank: Notebook) -
     # Marking restores the chosen notebook anyway, so a lone one need not be restored here too.
     given: dict[str, dict[str, object]] = {notebooks[0].file: {}}
     if len(notebooks) > 1:
-        given = {file.file: restore(file.cells, blank, key.source).given for file in notebooks}
+        given = {file.file: restore(file.cells, key.blank, key.source).given for file in notebooks}
 
     def rank(file: Submission) -> tuple[object, ...]:
         answers, when = len(given[file.file]), file.date or datetime.min

@@ -13,9 +13,10 @@ from analysis.classroom.checks import TOLERANCE, agree, rounded_from
 from analysis.classroom.collect.restore import Answer, Restored, binds, restore, statements
 from analysis.classroom.collect.which_file import Work
 from analysis.classroom.findings import Finding, Kind, doubt, note
+from analysis.classroom.key import Key
 from analysis.classroom.mark.runner import Outcome, Setting
 from analysis.classroom.mark.trial import Trial
-from analysis.classroom.source_cells import Notebook, Question, Role, questions, wanted_names
+from analysis.classroom.source_cells import Question, Role
 from analysis.display.words import listed
 
 UNREADABLE = "unreadable"
@@ -35,7 +36,6 @@ _LIKELY_RIGHT = (Kind.RESTORED, Kind.SPOILT, Kind.CARRIED)
 class Score:
     """The `points` for a question if they are plain, and else any that marking proposes."""
 
-    question: Question
     points: float | None
     answer: Answer = Answer()  # noqa: RUF009
     findings: tuple[Finding, ...] = ()
@@ -49,7 +49,7 @@ class Score:
 
 @dataclass(frozen=True)
 class Marked:
-    """A student's scores, the findings about their whole file, and prose beside no question."""
+    """A score for each question, the findings about the whole file, and prose beside none."""
 
     work: Work
     scores: list[Score]
@@ -86,10 +86,10 @@ def _fault(checked: Outcome, ran: Sequence[Outcome], expected: Sequence[object])
 class _Marker:
     """Marks the coding questions of one notebook, in order."""
 
-    def __init__(self, work: Work, restored: Restored, source: Notebook, setting: Setting) -> None:
-        self.work, self.restored, self.source = work, restored, source
-        self.trial = Trial(restored, source, work.variant, setting)
-        self.other = work.seen and Trial(restored, source, work.seen, setting)
+    def __init__(self, work: Work, restored: Restored, key: Key, setting: Setting) -> None:
+        self.work, self.restored = work, restored
+        self.trial = Trial(restored, key, work.variant, setting)
+        self.other = work.seen and Trial(restored, key, work.seen, setting)
         self.first = self.trial.run()
         self.changed = list(dict.fromkeys(n for o in self.first.values() for n in o.changed))
         #: The questions so far that need a correct function, and those with a wrong answer.
@@ -103,7 +103,7 @@ class _Marker:
         versions, wanted = self.restored.versions[name], self.trial.expected[name]
         if not versions and not self.first[name].passes(wanted):
             self.slips.append(question)
-            return Score(question, 0, answer, (_NOT_ANSWERED,))
+            return Score(0, answer, (_NOT_ANSWERED,))
         # The answer gets up to three tries, each with more help than the one before.
         run = self.first if self.first[name].passes(wanted) else self.trial.run(self.slips)
         checked, ran = run[name], [run.get(step.name, self.first[step.name]) for step in versions]
@@ -122,10 +122,10 @@ class _Marker:
         if not checked.passes(wanted):
             self.slips.append(question)
         if cause is None:
-            return Score(question, points, answer, tuple(found))
+            return Score(points, answer, tuple(found))
         passed_at_home = cause.kind is Kind.OBSTACLE and name in self.restored.passed
         proposed = question.points if cause.kind in _LIKELY_RIGHT or passed_at_home else 0
-        return Score(question, None, answer, (cause, *found), proposed)
+        return Score(None, answer, (cause, *found), proposed)
 
     def _allowances(self, question: Question, checked: Outcome, passed: Outcome) -> _Found:
         if passed is checked and passed is not self.first[question.name]:
@@ -135,7 +135,7 @@ class _Marker:
             yield note(Kind.ROUNDED, "A rounded number was accepted.")
 
     def _doubts_of_a_pass(self, question: Question, ran: _Ran, was_helped: bool) -> _Found:
-        for name in wanted_names(self.source, question):
+        for name in question.wanted:
             pairs = zip(self.restored.versions[question.name], ran, strict=True)
             errors = [outcome.error for step, outcome in pairs if binds(step.text, [name])]
             if len(errors) > 1 and errors[-1] not in ("", _PACKAGE):
@@ -152,7 +152,7 @@ class _Marker:
     ) -> _Found:
         """Yield the reasons why a failure may not be the answer's own, the best first."""
         wanted = self.trial.expected[question.name]
-        is_personal = not self.trial.functions([question])
+        is_personal = not question.functions
         # A name that is missing may belong to any cell.
         others = self.first.values() if checked.error == "NameError" else ()
         for outcome in (checked, *ran, *others):
@@ -238,31 +238,29 @@ def _own_parameters(text: str, work: Work) -> str:
 def _written(question: Question, work: Work, restored: Restored) -> Score:
     answer, elsewhere = restored.answers[question.name], restored.elsewhere
     if answer.text or answer.pictures:
-        return Score(question, None, answer)
+        return Score(None, answer)
     # Only the teacher can tell whether code, prose somewhere else or another file answers this.
     if answer.support or elsewhere.text or elsewhere.pictures or work.beside:
         said = "Nothing is written under this question."
-        return Score(question, None, answer, (note(Kind.BLANK, said),))
-    return Score(question, 0, answer, (_NOT_ANSWERED,))
+        return Score(None, answer, (note(Kind.BLANK, said),))
+    return Score(0, answer, (_NOT_ANSWERED,))
 
 
-def mark(work: Work, blank: Notebook, source: Notebook, setting: Setting) -> Marked:
-    """Mark a student's work against the solved `source`, of which `blank` was handed out."""
+def mark(work: Work, key: Key, setting: Setting) -> Marked:
+    """Mark a student's work."""
     if work.submission is None:
-        absent = (note(Kind.BLANK, "Nothing was handed in."),)
-        zeros = [Score(question, 0, findings=absent) for question in questions(source)]
-        return Marked(work, zeros, [note(Kind.BLANK, "no submission was found")])
+        zero = Score(0, findings=(note(Kind.BLANK, "Nothing was handed in."),))
+        return Marked(
+            work, [zero] * len(key.questions), [note(Kind.BLANK, "no submission was found")]
+        )
     if not work.submission.cells:
-        unmarked = [Score(question, None) for question in questions(source)]
-        return Marked(work, unmarked, work.findings)
-    restored = restore(work.submission.cells, blank, source)
+        return Marked(work, [Score(None)] * len(key.questions), work.findings)
+    restored = restore(work.submission.cells, key.blank, key.source)
     for place, step in enumerate(restored.steps):
         if step.role is Role.PARAMETERS:
             restored.steps[place] = replace(step, text=_own_parameters(step.text, work))
-    marker = _Marker(work, restored, source, setting)
-    scores = [
-        _written(q, work, restored) if q.written else marker.score(q) for q in questions(source)
-    ]
+    marker = _Marker(work, restored, key, setting)
+    scores = [_written(q, work, restored) if q.written else marker.score(q) for q in key.questions]
     findings = list(work.findings)
     if restored.deleted:
         findings.append(note(Kind.DELETED, f"deleted: {listed(restored.deleted)}"))

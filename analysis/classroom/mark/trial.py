@@ -6,19 +6,24 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from analysis.classroom import source_cells
 from analysis.classroom.collect.restore import Restored, Step, binds, statements
+from analysis.classroom.key import Key
 from analysis.classroom.mark import runner
 from analysis.classroom.mark.runner import Outcomes, Setting
-from analysis.classroom.source_cells import Notebook, Question, Role, code_of, functions, questions
+from analysis.classroom.source_cells import Question, Role
 from analysis.classroom.variants import Variant
+
+
+def _functions(questions: Iterable[Question]) -> tuple[str, ...]:
+    return tuple(name for question in questions for name in question.functions)
 
 
 class Trial:
     """One submission on one set of numbers. Each run is a new process."""
 
-    def __init__(self, restored: Restored, source: Notebook, variant: Variant, setting: Setting):
-        self.versions, self.source, self.expected = restored.versions, source, variant.expected
+    def __init__(self, restored: Restored, key: Key, variant: Variant, setting: Setting):
+        self.versions, self.expected = restored.versions, variant.expected
+        self.questions = key.questions
         self.setting = replace(setting, parameters=variant.parameters)
         self.checks = {step.name: step for step in restored.steps if step.role is Role.CHECK}
         self.steps = list(restored.steps)
@@ -30,13 +35,9 @@ class Trial:
             self.steps.insert(last, check)
         self._runs: dict[tuple[str, ...], Outcomes] = {}
 
-    def functions(self, asked: Iterable[Question]) -> tuple[str, ...]:
-        """List the functions that some questions ask for."""
-        return tuple(name for q in asked if not q.written for name in functions(self.source, q))
-
     def run(self, slips: Sequence[Question] = ()) -> Outcomes:
         """Run the notebook from the top, with correct functions in place of the `slips`."""
-        lent = self.functions(slips)
+        lent = _functions(slips)
         if lent not in self._runs:
             left_out = []
             if lent:
@@ -60,7 +61,7 @@ class Trial:
     def _all_lent(self, question: Question) -> Setting:
         """Keep the parameters, the given code and every earlier function ours throughout."""
         given = "\n".join(step.text for step in self.given)
-        lent = self.functions(questions(self.source)[: question.number - 1])
+        lent = _functions(self.questions[: question.number - 1])
         lent += tuple(re.findall(r"(?m)^(?:def )?(\w+)(?:\(| = )", given))
         return replace(self.setting, lent=(*lent, *self.setting.parameters))
 
@@ -72,14 +73,13 @@ class Trial:
 
     def alone(self, question: Question) -> runner.Outcome:
         """Check the cells that define an answer, with none of the student's other cells."""
-        names = source_cells.wanted_names(self.source, question)
-        own = [step for step in self.versions[question.name] if binds(step.text, names)]
+        own = [step for step in self.versions[question.name] if binds(step.text, question.wanted)]
         steps = [*self.given, *own, self.checks[question.name]]
         return runner.run(steps, self._all_lent(question))[question.name]
 
     def beside_the_solution(self, question: Question) -> list[runner.Outcome]:
         """Return the hidden values of an answer, and of ours on the student's earlier answers."""
-        ours = Step("", Role.CODE, "", code_of(self.source, question.answer_cell))
+        ours = Step("", Role.CODE, "", question.solution)
         check = self.checks[question.name]
         return self._then([check, ours, check], replace(self.setting, hidden_only=True))
 
@@ -95,8 +95,8 @@ class Trial:
                 table = symtable.symtable(statement, "<cell>", "exec")
                 for symbol in filter(symtable.Symbol.is_assigned, table.get_symbols()):
                     needs.setdefault(symbol.get_name(), set()).update(_globals_read(table))
-        asked = set(self.functions(questions(self.source)))
-        found, new = set[str](), set(source_cells.wanted_names(self.source, question))
+        asked = set(_functions(self.questions))
+        found, new = set[str](), set(question.wanted)
         while new:
             found |= new
             new = {other for name in new for other in needs.get(name, ())} - found - asked

@@ -79,7 +79,7 @@ def _was_given_to(edit: Edit, box: Box) -> bool:
     if result.trouble == UNREADABLE and edit.question != FILE:
         files = sorted(file.checksum for file in result.work.beside)
         return not had or bool(had & {_fingerprint(""), _fingerprint("", *files)})
-    if box.score.question.written:
+    if box.question.written:
         parts, around = [answer.text, *answer.pictures], result.elsewhere
         with_around = _fingerprint(*parts, _fingerprint(around.text, *around.pictures))
         return not had or bool(had & {_fingerprint(*parts), with_around})

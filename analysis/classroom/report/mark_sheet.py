@@ -26,7 +26,6 @@ from analysis.classroom.report.record import (
 )
 from analysis.classroom.report.saved_marks import most_points
 from analysis.classroom.report.standing import WHOLE_FILE, Box, Standing
-from analysis.classroom.source_cells import code_of
 from analysis.classroom.stored import require_format
 from analysis.classroom.variants import digest
 from analysis.display.words import listed
@@ -167,8 +166,8 @@ def read_typed(path: Path, key: Key, reading: Reading, files: Collection[set[Edi
     return typed
 
 
-def _answer_and_guide(box: Box, key: Key) -> tuple[str, str]:
-    question, answer = box.score.question, box.score.answer
+def _answer_and_guide(box: Box) -> tuple[str, str]:
+    question, answer = box.question, box.score.answer
     doubts, text = "; ".join(finding.for_teacher for finding in box.doubts), answer.text
     guide = f"Give a mark, since {doubts}." if doubts else ""
     if question is WHOLE_FILE:
@@ -182,20 +181,20 @@ def _answer_and_guide(box: Box, key: Key) -> tuple[str, str]:
         text = f"{text} [see the picture on the marking page]".strip()
     elif not text and box.score.points is None:
         text = "[see the marking page for what is written elsewhere]"
-    return text, " ".join(code_of(key.source, question.name).split()) if question.written else guide
+    return text, " ".join(question.solution.split()) if question.written else guide
 
 
 def write_sheet(
-    path: Path, students: Sequence[Standing], own: Mapping[Place, dict[str, str]], key: Key
+    path: Path, students: Sequence[Standing], own: Mapping[Place, dict[str, str]]
 ) -> None:
     """Write, question by question, all that is a person's to mark or that one has typed in."""
     headings, rows = list(dict.fromkeys(name for cells in own.values() for name in cells)), []
     for box in (box for student in students for box in (student.file, *student.boxes)):
-        copy, question, edits = box.result.work.copy, box.score.question, box.given.standing
+        copy, question, edits = box.result.work.copy, box.question, box.given.standing
         theirs = own.get((copy.code, question.name), {})
         is_used = any(edit.value for edit in edits) or any(theirs.values())
         if question.written or box.score.points is None or box.doubts or is_used:
-            (answer, guide), review = _answer_and_guide(box, key), "; ".join(box.flags)
+            (answer, guide), review = _answer_and_guide(box), "; ".join(box.flags)
             mark = "" if question is WHOLE_FILE else box.given.text(MARK)
             most = "" if question is WHOLE_FILE else question.points
             cells = [

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from analysis.classroom import assignments, source_cells
 from analysis.classroom.collect.submissions import MOST_PICTURES, HandedCell
 from analysis.classroom.key import Key
 from analysis.classroom.report import markup, saved_marks
 from analysis.classroom.report.record import as_value
 from analysis.classroom.report.standing import WHOLE_FILE, Box, Standing
+from analysis.classroom.source_cells import shown_answer
 from analysis.display.words import counted
 
 MARKING = "marking.html"
@@ -29,10 +29,9 @@ def _without_table(cell: HandedCell) -> HandedCell:
 _TEMPLATES = Environment(
     loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True
 )
-_TEMPLATES.filters.update(
-    rendered=markup.rendered, number=as_value, asdict=asdict, without_table=_without_table
-)
-_TEMPLATES.globals.update(cells=source_cells, counted=counted, MOST_PICTURES=MOST_PICTURES)
+_TEMPLATES.filters.update(rendered=markup.rendered, number=as_value, shown=shown_answer)
+_TEMPLATES.filters.update(asdict=asdict, without_table=_without_table)
+_TEMPLATES.globals.update(counted=counted, MOST_PICTURES=MOST_PICTURES)
 
 
 def _heap(box: Box) -> tuple[int, str]:
@@ -42,9 +41,9 @@ def _heap(box: Box) -> tuple[int, str]:
         return 0, "To review"
     if score.points is None:
         return 1, "To mark"
-    if score.question is WHOLE_FILE:
+    if box.question is WHOLE_FILE:
         return 3, "No doubts"
-    if score.points == score.question.points:
+    if score.points == box.question.points:
         return 3, "Full marks"
     cause = score.findings[0].for_teacher
     return (2, cause) if score.answer.text else (4, f"{cause} Counted as 0")
@@ -65,8 +64,8 @@ def marking_page(key: Key, students: Sequence[Standing]) -> str:
     return _TEMPLATES.get_template("marking.html").render(
         key=key,
         students=students,
-        sections=[(boxes[0].score.question, _heaps(boxes)) for boxes in columns],
-        handed_out={c.source for c in assignments.for_download(key.assignment, key.source).cells},
+        sections=[(boxes[0].question, _heaps(boxes)) for boxes in columns],
+        handed_out={c.source for c in key.blank.cells},
         saved={"format": saved_marks.FORMAT, "class": saved_marks.class_id(key)},
         script=script,
         checksum=base64.b64encode(hashlib.sha256(script.encode("utf-8")).digest()).decode("ascii"),

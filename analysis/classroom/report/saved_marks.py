@@ -11,7 +11,6 @@ from analysis.classroom.collect.archives import MAX_BYTES
 from analysis.classroom.key import Key
 from analysis.classroom.report import earlier_formats
 from analysis.classroom.report.record import FIELDS, FILE, MARK, Edit, as_value
-from analysis.classroom.source_cells import questions
 from analysis.classroom.stored import read_stored
 from analysis.classroom.variants import digest
 from analysis.files.outputs import write_whole
@@ -26,7 +25,7 @@ def class_id(key: Key) -> str:
 
 def most_points(key: Key) -> dict[str, float]:
     """Return the greatest mark for each question."""
-    return {question.name: question.points for question in questions(key.source)} | {FILE: 0}
+    return {question.name: question.points for question in key.questions} | {FILE: 0}
 
 
 def _is_saved(path: Path) -> bool:

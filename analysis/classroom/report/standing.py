@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from analysis.classroom.collect.restore import Answer
 from analysis.classroom.findings import Finding
+from analysis.classroom.key import Key
 from analysis.classroom.mark.marking import UNREADABLE, Marked, Score
 from analysis.classroom.report.record import (
     COMMENT,
@@ -21,7 +21,7 @@ from analysis.classroom.variants import digest
 from analysis.display.words import listed
 
 #: The file as a whole has a box like any question.
-WHOLE_FILE = Question(FILE, 0, "Files", 0, False, "")
+WHOLE_FILE = Question(FILE, 0, "Files", 0, False)
 #: Starts a fingerprint of this release. Those of releases 1.0 and 1.1 start with "f".
 TODAYS = "w"
 
@@ -31,27 +31,31 @@ class Box:
     """One student's answer to one question, with the automatic score and what people gave."""
 
     result: Marked
+    question: Question
     score: Score
     given: Given
+    #: In the box for the whole file, those of the questions.
+    inner: Sequence["Box"] = ()
 
-    def _contents(self, score: Score) -> list[str]:
-        """Return all that the student offers for a question."""
-        result, answer = self.result, score.answer
+    @property
+    def contents(self) -> list[str]:
+        """All that the student offers for the question."""
+        result, answer = self.result, self.score.answer
         parts = [answer.text, *answer.pictures, *(cell.text for cell in answer.support)]
-        if score.question.written and not answer.text:
+        if self.question.written and not answer.text:
             parts += [result.elsewhere.text, *result.elsewhere.pictures]
-        if score.question.written or result.trouble:
+        if self.question.written or result.trouble:
             parts += sorted(file.checksum for file in result.work.beside)
         return parts
 
     @property
     def fingerprint(self) -> str:
         """Changes with anything that a person's mark may rest on, and not with our wording."""
-        parts = self._contents(self.score)
-        if self.score.question is WHOLE_FILE:
+        parts = self.contents
+        if self.question is WHOLE_FILE:
             parts += [finding.kind for finding in self.doubts]
-            parts += [part for score in self.result.scores for part in self._contents(score)]
-        elif not self.score.question.written:
+            parts += [part for box in self.inner for part in box.contents]
+        elif not self.question.written:
             # A change in another cell can mend or break this answer.
             parts += [as_value(self.score.points), as_value(self.score.proposed)]
         return TODAYS + digest(*parts)[:9]
@@ -77,12 +81,12 @@ class Box:
     def flags(self) -> list[str]:
         """What someone must look at, even if they have given a mark."""
         flags, is_current = self.given.values(HOLD), self.given.is_for(self.fingerprint)
-        if self.score.question is WHOLE_FILE:
+        if self.question is WHOLE_FILE:
             flags += [] if is_current else [finding.for_teacher for finding in self.doubts]
         elif len(self.marks) > 1:
             flags.append(f"it was given {listed(f'{m:g}' for m in self.marks)}, so choose a mark")
         elif self.marks and not is_current and self.points != self.score.points:
-            what = "answer" if self.score.question.written else "answer or its automatic mark"
+            what = "answer" if self.question.written else "answer or its automatic mark"
             flags.append(f"the {what} changed after it was marked")
         return flags
 
@@ -96,8 +100,8 @@ class Box:
     @property
     def is_unexplained(self) -> bool:
         """Whether a person took points off, and nothing tells the student why."""
-        is_short = self.points is not None and self.points < self.score.question.points
-        has_hint = self.score.points != self.score.question.points and self.score.reason
+        is_short = self.points is not None and self.points < self.question.points
+        has_hint = self.score.points != self.question.points and self.score.reason
         return is_short and not has_hint and not self.given.values(COMMENT)
 
 
@@ -117,12 +121,12 @@ class Standing:
     @property
     def out_of(self) -> float:
         """The most points."""
-        return sum(box.score.question.points for box in self.boxes)
+        return sum(box.question.points for box in self.boxes)
 
     @property
     def to_mark(self) -> int:
         """How many written answers await a person."""
-        return sum(b.score.question.written and b.points is None for b in self.boxes if not b.marks)
+        return sum(b.question.written and b.points is None for b in self.boxes if not b.marks)
 
     @property
     def trouble(self) -> str:
@@ -144,7 +148,7 @@ class Standing:
         causes: dict[str, list[str]] = {}
         for box in self.boxes:
             for cause in box.reviews:
-                causes.setdefault(cause, []).append(str(box.score.question.number))
+                causes.setdefault(cause, []).append(str(box.question.number))
         notes = [f"review: {'; '.join(self.file.flags)}"] if self.file.flags else []
         for cause, numbers in causes.items():
             questions = "questions" if len(numbers) > 1 else "question"
@@ -161,12 +165,12 @@ class Standing:
         return notes
 
 
-def standings(results: Sequence[Marked], edits: Iterable[Edit]) -> list[Standing]:
+def standings(results: Sequence[Marked], edits: Iterable[Edit], key: Key) -> list[Standing]:
     """Lay the record over a class's automatic results."""
     places, found = by_place(edits), []
     for result in results:
-        scores = [Score(WHOLE_FILE, 0, Answer(), tuple(result.findings)), *result.scores]
-        code = result.work.copy.code
-        file, *boxes = (Box(result, s, Given(places[code, s.question.name])) for s in scores)
-        found.append(Standing(result, file, boxes))
+        code, scores = result.work.copy.code, zip(key.questions, result.scores, strict=True)
+        boxes = [Box(result, q, score, Given(places[code, q.name])) for q, score in scores]
+        score, given = Score(0, findings=tuple(result.findings)), Given(places[code, FILE])
+        found.append(Standing(result, Box(result, WHOLE_FILE, score, given, boxes), boxes))
     return found
