@@ -19,6 +19,7 @@ from analysis.classroom.course_systems.roster import COLUMNS
 from analysis.classroom.key import Copy, Key, locate, read_key
 from analysis.classroom.mark import earlier_runs
 from analysis.classroom.mark.marking import Marked, mark
+from analysis.classroom.mark.restore import restore
 from analysis.classroom.mark.runner import Setting
 from analysis.classroom.report import earlier_formats, mark_sheet, markup, pages, saved_marks
 from analysis.classroom.report.record import Edit
@@ -55,7 +56,10 @@ def _page_name(copy: Copy) -> str:
 def _collect(place: Path, key: Key, due: datetime | None) -> tuple[list[Work], list[str]]:
     """Return every student's work, and notices."""
     owned, strays = sort_out(place, key)
-    works = [choose(copy, files, key) for copy, files in owned]
+    works = [
+        choose(copy, files, key, lambda f: restore(f.cells, key.blank, key.source).given)
+        for copy, files in owned
+    ]
     notices = [
         f"{stray.file} matches no student; "
         + (stray.trouble or "put their id in its name, or add them to the roster and assign again")

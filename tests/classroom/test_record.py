@@ -8,13 +8,13 @@ from random import Random
 import pytest
 
 from analysis.classroom import assignments
-from analysis.classroom.collect.restore import Answer
 from analysis.classroom.collect.submissions import HandedCell, Submission
 from analysis.classroom.collect.which_file import Work
 from analysis.classroom.findings import Kind, doubt
 from analysis.classroom.grades import _with_peoples_marks
 from analysis.classroom.key import Copy, Key
 from analysis.classroom.mark.marking import Marked, Score
+from analysis.classroom.mark.restore import Answer
 from analysis.classroom.report.record import Edit, all_seen
 from analysis.classroom.report.saved_marks import RECORD, class_id
 from analysis.classroom.report.standing import standings

@@ -1,16 +1,18 @@
 """Choose which of a student's files to mark, and the numbers to mark it on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from analysis.classroom.collect.restore import restore
 from analysis.classroom.collect.submissions import Submission
 from analysis.classroom.findings import Finding, Kind, doubt, note
 from analysis.classroom.key import Copy, Key
 from analysis.classroom.student_numbers import bare_id, public_row
 from analysis.classroom.variants import PUBLIC_ROWS, Variant, public_variant
 from analysis.display.words import listed
+
+#: The answers that are not blank, by the name of the question.
+Answers = dict[str, object]
 
 
 @dataclass
@@ -74,7 +76,7 @@ def _is_older(one: Submission, other: Submission) -> bool:
 
 
 def _rivals(
-    best: Submission, files: Sequence[Submission], given: dict[str, dict[str, object]]
+    best: Submission, files: Sequence[Submission], given: dict[str, Answers]
 ) -> Iterator[str]:
     """Say why another file may be the one to mark. `given` has each notebook's answers."""
     answers = given[best.file]
@@ -90,7 +92,9 @@ def _rivals(
             yield f"{other.file} has other answers, and no date shows it is older"
 
 
-def choose(copy: Copy, files: Sequence[Submission], key: Key) -> Work:
+def choose(
+    copy: Copy, files: Sequence[Submission], key: Key, answers_in: Callable[[Submission], Answers]
+) -> Work:
     """Prefer a file with answers, then the latest by the date in its path, then the fullest."""
     work = Work(copy, copy.variant, beside=[file for file in files if not file.cells])
     notebooks, found = [file for file in files if file.cells], work.findings
@@ -101,9 +105,9 @@ def choose(copy: Copy, files: Sequence[Submission], key: Key) -> Work:
         found += [note(Kind.OTHER_FILE, f"{f.file} cannot be marked: {f.trouble}") for f in files]
         return work
     # Marking restores the chosen notebook anyway, so a lone one need not be restored here too.
-    given: dict[str, dict[str, object]] = {notebooks[0].file: {}}
+    given: dict[str, Answers] = {notebooks[0].file: {}}
     if len(notebooks) > 1:
-        given = {file.file: restore(file.cells, key.blank, key.source).given for file in notebooks}
+        given = {file.file: answers_in(file) for file in notebooks}
 
     def rank(file: Submission) -> tuple[object, ...]:
         answers, when = len(given[file.file]), file.date or datetime.min

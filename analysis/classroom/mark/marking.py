@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from analysis.classroom.checks import TOLERANCE, agree, rounded_from
-from analysis.classroom.collect.restore import Answer, Restored, binds, restore, statements
 from analysis.classroom.collect.which_file import Work
 from analysis.classroom.findings import Finding, Kind, doubt, note
 from analysis.classroom.key import Key
+from analysis.classroom.mark.restore import Answer, Restored, binds, restore, statements
 from analysis.classroom.mark.runner import Outcome, Setting
 from analysis.classroom.mark.trial import Trial
 from analysis.classroom.source_cells import Question, Role

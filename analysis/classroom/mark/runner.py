@@ -20,7 +20,7 @@ from threading import Event
 from typing import Any
 
 from analysis.classroom.checks import rounded_from
-from analysis.classroom.collect.restore import Step
+from analysis.classroom.mark.restore import Step
 from analysis.classroom.source_cells import Role
 from analysis.notebooks.sources import Failure
 

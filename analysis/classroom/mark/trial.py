@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from analysis.classroom.collect.restore import Restored, Step, binds, statements
 from analysis.classroom.key import Key
 from analysis.classroom.mark import runner
+from analysis.classroom.mark.restore import Restored, Step, binds, statements
 from analysis.classroom.mark.runner import Outcomes, Setting
 from analysis.classroom.source_cells import Question, Role
 from analysis.classroom.variants import Variant
