@@ -57,8 +57,7 @@ def _collect(place: Path, key: Key, due: datetime | None) -> tuple[list[Work], l
     """Return every student's work, and notices."""
     owned, strays = sort_out(place, key)
     works = [
-        choose(copy, files, key, lambda f: restore(f.cells, key.blank, key.source).given)
-        for copy, files in owned
+        choose(copy, files, key, lambda f: restore(f.cells, key).given) for copy, files in owned
     ]
     notices = [
         f"{stray.file} matches no student; "

@@ -7,13 +7,13 @@ doubt that the teacher rules on.
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from analysis.classroom.checks import TOLERANCE, agree, rounded_from
 from analysis.classroom.collect.which_file import Work
 from analysis.classroom.findings import Finding, Kind, doubt, note
 from analysis.classroom.key import Key
-from analysis.classroom.mark.restore import Answer, Restored, binds, restore, statements
+from analysis.classroom.mark.restore import Answer, Restored, binds, restore
 from analysis.classroom.mark.runner import Outcome, Setting
 from analysis.classroom.mark.trial import Trial
 from analysis.classroom.source_cells import Question, Role
@@ -228,19 +228,12 @@ class _Marker:
                 yield note(Kind.ERROR, f"{step.place} raised {outcome.error}")
 
 
-def _own_parameters(text: str, work: Work) -> str:
-    """Return what a student typed among the parameters, whose values come from the key."""
-    handed_out = work.variant.lines | (work.seen.lines if work.seen else set())
-    lines = (line for line in statements(text) or () if line not in handed_out)
-    return "\n".join(line for line in lines if not re.search(r"\bnumbers_for\b", line))
-
-
 def _written(question: Question, work: Work, restored: Restored) -> Score:
     answer, elsewhere = restored.answers[question.name], restored.elsewhere
-    if answer.text or answer.pictures:
+    if not answer.is_blank:
         return Score(None, answer)
     # Only the teacher can tell whether code, prose somewhere else or another file answers this.
-    if answer.support or elsewhere.text or elsewhere.pictures or work.beside:
+    if answer.support or not elsewhere.is_blank or work.beside:
         said = "Nothing is written under this question."
         return Score(None, answer, (note(Kind.BLANK, said),))
     return Score(0, answer, (_NOT_ANSWERED,))
@@ -255,10 +248,8 @@ def mark(work: Work, key: Key, setting: Setting) -> Marked:
         )
     if not work.submission.cells:
         return Marked(work, [Score(None)] * len(key.questions), work.findings)
-    restored = restore(work.submission.cells, key.blank, key.source)
-    for place, step in enumerate(restored.steps):
-        if step.role is Role.PARAMETERS:
-            restored.steps[place] = replace(step, text=_own_parameters(step.text, work))
+    numbers = work.variant.lines | (work.seen.lines if work.seen else set())
+    restored = restore(work.submission.cells, key, numbers)
     marker = _Marker(work, restored, key, setting)
     scores = [_written(q, work, restored) if q.written else marker.score(q) for q in key.questions]
     findings = list(work.findings)
