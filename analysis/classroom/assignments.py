@@ -2,7 +2,6 @@
 
 import re
 from copy import deepcopy
-from importlib.util import find_spec
 from pathlib import Path
 
 import nbformat
@@ -39,14 +38,6 @@ def load(name: str) -> Notebook:
     return parsed((BOOK / "assignments" / f"{name}.ipynb").read_text(encoding="utf-8"))
 
 
-def require_nbgrader() -> None:
-    """Say what to install if nbgrader is absent."""
-    if find_spec("nbgrader") is None:
-        raise ValueError(
-            'this command needs nbgrader: in the project\'s folder, run pip install ".[classroom]"'
-        )
-
-
 def without_teacher(name: str, source: Notebook) -> Notebook:
     """Return a copy of a source with no teacher's cell and no outputs."""
     notebook = deepcopy(source)
@@ -58,24 +49,8 @@ def without_teacher(name: str, source: Notebook) -> Notebook:
     return notebook
 
 
-def released(name: str, source: Notebook) -> Notebook:
-    """Return the student's version as nbgrader makes it: blanked, locked and with checksums."""
-    from nbgrader import preprocessors
-
-    notebook = without_teacher(name, source)
-    for step in (
-        preprocessors.CheckCellMetadata(),
-        preprocessors.LockCells(),
-        preprocessors.ClearSolutions(code_stub={"python": CODE_STUB}, text_stub=TEXT_STUB),
-        preprocessors.ClearHiddenTests(),
-        preprocessors.ComputeChecksums(),
-    ):
-        notebook, _ = step.preprocess(notebook, {})
-    return notebook
-
-
 def for_download(name: str, source: Notebook) -> Notebook:
-    """Return the text of `released` without using nbgrader, which the book must not need."""
+    """Return the student's version, with the text that nbgrader would release."""
 
     def stub(region: re.Match[str]) -> str:
         return "\n".join(region[1] + line for line in CODE_STUB.splitlines())

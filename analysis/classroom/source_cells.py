@@ -115,8 +115,3 @@ def questions(source: Notebook) -> list[Question]:
             parts.update(points=cell.metadata.nbgrader.points, written=kind is Role.WRITTEN)
             found.append(Question(cell.id, len(found) + 1, check=text, **parts))
     return found
-
-
-def shown_answer(answer: object) -> str:
-    """Write one of a variant's answers or parameters."""
-    return "; ".join(map(shown_answer, answer)) if isinstance(answer, list) else f"{answer:.9g}"

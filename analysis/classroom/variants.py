@@ -89,3 +89,8 @@ def draw_variant(source: Notebook, assignment: str, seed: str, identity: str) ->
 def public_variant(source: Notebook, assignment: str, row: int) -> Variant:
     """Return a row of the public notebook's table, which depends on no seed and no roster."""
     return draw_variant(source, assignment, "", f"public {row}") if row else default_variant(source)
+
+
+def shown_answer(answer: object) -> str:
+    """Write one of a variant's answers or parameters."""
+    return "; ".join(map(shown_answer, answer)) if isinstance(answer, list) else f"{answer:.9g}"

@@ -35,7 +35,6 @@ def execute(options: argparse.Namespace) -> int:
     from analysis.display.words import counted
 
     name, roster = assignments.find(options.assignment), None
-    assignments.require_nbgrader()
     seed = None if options.seed is None else options.seed.strip()
     if seed == "" or (seed is None and options.roster):
         raise ValueError("give --seed a word or number of your own, which settles the variants")

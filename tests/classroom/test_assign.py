@@ -9,6 +9,7 @@ import pytest
 
 from analysis.classroom import assignments
 from analysis.classroom.course_systems.roster import MAX_STUDENTS, read_roster
+from analysis.classroom.source_cells import questions
 from analysis.cli import main
 from tests.classroom.course import cell, read_csv, snapshot
 
@@ -164,8 +165,10 @@ def test_a_misspelt_assignment(capsys):
     assert "did you mean 'sterrett'" in capsys.readouterr().err
 
 
-def test_without_nbgrader_one_line_says_what_to_install(monkeypatch, capsys):
+def test_assign_needs_no_nbgrader_and_locks_all_but_the_answers(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "nbgrader", None)
-    assert main(["assign", "1"]) == 2
-    (line,) = capsys.readouterr().err.splitlines()
-    assert 'pip install ".[classroom]"' in line
+    assert main(["assign", "1"]) == 0
+    cells = nbformat.read(tmp_path / "dorfman/students/dorfman.ipynb", 4).cells
+    answers = {question.answer_cell for question in questions(assignments.load("dorfman"))}
+    assert {item.id for item in cells if item.metadata.editable} == answers
+    assert not any(item.metadata.deletable for item in cells)

@@ -8,7 +8,7 @@ from copy import deepcopy
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
 
-from analysis.classroom.assign.handouts import class_notebook
+from analysis.classroom.assign.handouts import public_notebook
 from analysis.classroom.student_numbers import numbers_for
 from tests.classroom.course import (
     Course,
@@ -136,7 +136,7 @@ def course(tmp_path_factory):
     put("own id", "laboratory-answer", literal(course, own["own id"]))
     theirs = {"laboratory-answer": literal(course, own["importer"])}
     work["borrowed id"] = course.filled(course.shared("07001"), theirs)
-    public = class_notebook("dorfman")
+    public = public_notebook("dorfman")
     for name, typed in (
         ("public own", course.copies["public own"].student.id),
         ("public mistyped", "x"),

@@ -134,7 +134,7 @@ def test_a_late_student_is_added_to_the_class_notebook(tmp_path, grouptest):
 
 
 def test_the_public_notebook_takes_any_id_or_none():
-    text = assignments.as_text(handouts.class_notebook("dorfman"))
+    text = assignments.as_text(handouts.public_notebook("dorfman"))
     drawn = [numbers(typed_in(assignments.parsed(text), typed)) for typed in ("", "a", "A", "b")]
     assert drawn[0] == {"prevalence": 0.017, "samples": 5000}
     assert drawn[0] != drawn[1] == drawn[2] != drawn[3]

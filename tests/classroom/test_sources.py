@@ -7,11 +7,12 @@ import nbformat
 import numpy as np
 import pytest
 from nbclient import NotebookClient
+from nbgrader import preprocessors
 
 import analysis
 from analysis.classroom import assignments, check, variants
 from analysis.classroom.checks import CheckFailed, agree, plain
-from analysis.classroom.source_cells import Role, questions, role
+from analysis.classroom.source_cells import CODE_STUB, TEXT_STUB, Role, questions, role
 from analysis.notebooks.kernels import KERNEL, Manager, own_kernel
 from analysis.paper import ledger
 from tests.classroom.answers import CALLS, NOT_EQUIVALENT
@@ -51,7 +52,14 @@ def test_goals_reading_and_points(name):
 @each_assignment
 def test_the_download_is_what_nbgrader_releases_and_holds_no_secret(name):
     source = assignments.load(name)
-    download, release = assignments.for_download(name, source), assignments.released(name, source)
+    download = assignments.for_download(name, source)
+    release = assignments.without_teacher(name, source)
+    for step in (
+        preprocessors.CheckCellMetadata(),
+        preprocessors.ClearSolutions(code_stub={"python": CODE_STUB}, text_stub=TEXT_STUB),
+        preprocessors.ClearHiddenTests(),
+    ):
+        release, _ = step.preprocess(release, {})
     assert [(c.id, c.source) for c in download.cells] == [(c.id, c.source) for c in release.cells]
     text = "\n".join(item.source for item in download.cells)
     for secret in ("record(", "def draw", "def margin", "(1 point)", "BEGIN"):

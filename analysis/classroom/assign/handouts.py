@@ -5,25 +5,18 @@ from collections.abc import Collection, Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
 import nbformat
 from tqdm import tqdm
 
-from analysis.classroom import assignments
+from analysis.classroom import assignments, variants
 from analysis.classroom.course_systems.roster import Roster, recognise
 from analysis.classroom.key import KEY, SELF_STUDY, Copy, Key, read_key, write_key
-from analysis.classroom.source_cells import FORMAT, ID_CELL, Notebook, Role, role, shown_answer
+from analysis.classroom.source_cells import FORMAT, ID_CELL, Cell, Notebook, Role, role
 from analysis.classroom.student import Student
 from analysis.classroom.student_numbers import TABLE_FORMAT, hashed
-from analysis.classroom.variants import (
-    PUBLIC_ROWS,
-    Variant,
-    default_variant,
-    digest,
-    draw_variant,
-    public_variant,
-)
+from analysis.classroom.variants import Variant, digest
 from analysis.display.words import counted
 from analysis.files import outputs
 from analysis.files.export import as_typed, write_csv
@@ -35,7 +28,7 @@ SOLUTIONS = KEY.with_name("solutions.ipynb")
 _LOCKED = {"editable": False, "deletable": False}
 #: A shorter roster is done too soon to need a progress bar.
 _MANY = 10
-_Item = TypeVar("_Item")
+_NEW: Any = nbformat.v4
 
 
 @dataclass(frozen=True)
@@ -47,48 +40,41 @@ class Assigned:
     notices: list[str]
 
 
+def _parameters(notebook: Notebook) -> Cell:
+    return next(cell for cell in notebook.cells if role(cell) is Role.PARAMETERS)
+
+
 def handout(blank: Notebook, copy: Copy) -> Notebook:
     """Put one student's parameters and name into the student's version of an assignment."""
     # Slow to import, and the class notebook does without it.
-    from papermill.parameterize import parameterize_notebook
+    from papermill.translators import PythonTranslator
 
     notebook = deepcopy(blank)
-    # Papermill expects these, and adds them itself only when it reads a notebook from a file.
-    notebook.metadata.papermill = {}
     for cell in notebook.cells:
-        cell.metadata.setdefault("tags", [])
-    notebook = parameterize_notebook(notebook, copy.variant.parameters, comment="Your numbers")
-    # Papermill adds a cell below the defaults, and two sets of numbers would confuse.
-    place = next(i for i, cell in enumerate(notebook.cells) if role(cell) is Role.PARAMETERS)
-    defaults = notebook.cells.pop(place)
-    injected = notebook.cells[place]
-    injected.id, injected.source = defaults.id, injected.source.strip()
-    injected.metadata.update(_LOCKED)
+        cell.metadata.update(deletable=False, editable=role(cell) in (Role.CODE, Role.WRITTEN))
+    numbers = _parameters(notebook)
+    numbers.source = PythonTranslator.codify(copy.variant.parameters, "Your numbers").strip()
+    numbers.metadata.tags = ["injected-parameters"]
     # A raw cell is never rendered or run, so any name stays text.
-    owner = nbformat.v4.new_raw_cell(  # type: ignore[no-untyped-call]
-        f"For: {copy.student.label}\nCopy: {copy.code}", id="owner", metadata=dict(_LOCKED)
-    )
-    notebook.cells.insert(0, owner)
+    owner = f"For: {copy.student.label}\nCopy: {copy.code}"
+    notebook.cells.insert(0, _NEW.new_raw_cell(owner, id="owner", metadata=dict(_LOCKED)))
     notebook.metadata.grouptest["copy"] = copy.code
     return notebook
 
 
-def _with_table(blank: Notebook, variants: Sequence[Variant], **more: object) -> Notebook:
+def _with_table(blank: Notebook, listed: Sequence[Variant], **more: object) -> Notebook:
     """Replace the parameters by a cell for an id, and one that looks its numbers up."""
-    notebook, names = deepcopy(blank), list(variants[0].parameters)
-    rows = [[variant.parameters[name] for name in names] for variant in variants]
+    notebook, names = deepcopy(blank), list(listed[0].parameters)
+    rows = [[variant.parameters[name] for name in names] for variant in listed]
     table = json.dumps({"format": TABLE_FORMAT, "names": names, "rows": rows, **more})
-    place = next(i for i, cell in enumerate(notebook.cells) if role(cell) is Role.PARAMETERS)
-    numbers = notebook.cells[place]
+    numbers = _parameters(notebook)
     numbers.source = (
         "# Your numbers\nfrom analysis.classroom import numbers_for\n\n"
         f"[{', '.join(names)}] = numbers_for(student_id, {table!r})"
     )
     numbers.metadata.update(_LOCKED, tags=[], jupyter={"source_hidden": True})
-    asking = nbformat.v4.new_code_cell(  # type: ignore[no-untyped-call]
-        ID_CELL, id="student-id", metadata={"deletable": False}
-    )
-    notebook.cells.insert(place, asking)
+    asking = _NEW.new_code_cell(ID_CELL, id="student-id", metadata={"deletable": False})
+    notebook.cells.insert(notebook.cells.index(numbers), asking)
     notebook.metadata.grouptest["format"] = FORMAT
     return notebook
 
@@ -100,26 +86,19 @@ def for_class(blank: Notebook, key: Key) -> Notebook:
     copies = sorted(key.copies, key=lambda copy: digest("row", copy.code))
     rows = {copy.code: row for row, copy in enumerate(copies)}
     ids = {hashed(salt, text): rows[copy.code] for text, copy in key.typed_ids.items()}
-    variants = [copy.variant for copy in copies]
-    return _with_table(blank, variants, salt=salt, ids=dict(sorted(ids.items())))
+    return _with_table(blank, [c.variant for c in copies], salt=salt, ids=dict(sorted(ids.items())))
 
 
-def class_notebook(name: str, key: Key | None = None) -> Notebook:
-    """Return the notebook in which a student types their id. This needs no nbgrader.
-
-    With a key, it is that class's. Without one it is the public notebook, in which any id gives
-    one of a fixed set of variants that `grade` can draw again.
-    """
-    source = key.source if key else assignments.load(name)
-    blank = assignments.for_download(name, source)
-    if key:
-        return for_class(blank, key)
-    return _with_table(blank, [public_variant(source, name, row) for row in range(PUBLIC_ROWS)])
+def public_notebook(name: str) -> Notebook:
+    """Return the notebook for no class, in which any id gives one of a fixed set of variants."""
+    source = assignments.load(name)
+    listed = [variants.public_variant(source, name, row) for row in range(variants.PUBLIC_ROWS)]
+    return _with_table(assignments.for_download(name, source), listed)
 
 
 def public_notebooks() -> dict[str, Notebook]:
     """Return every assignment's public notebook, as the in-browser edition holds them."""
-    return {name: class_notebook(name) for name in assignments.NAMES}
+    return {name: public_notebook(name) for name in assignments.NAMES}
 
 
 def _new_copy(key: Key, student: Student) -> Copy:
@@ -127,9 +106,9 @@ def _new_copy(key: Key, student: Student) -> Copy:
     code = "c" + digest("code", key.assignment, key.seed or "", student.identity)[:9]
     parts = [key.assignment, safe_name(student.name), safe_name(student.id, 20), code]
     if key.seed is None:
-        variant = default_variant(key.source)
+        variant = variants.default_variant(key.source)
     else:
-        variant = draw_variant(key.source, key.assignment, key.seed, student.identity)
+        variant = variants.draw_variant(key.source, key.assignment, key.seed, student.identity)
     stem = "-".join(dict.fromkeys(filter(None, parts)))
     return Copy(student, code, key.assignment if student == SELF_STUDY else stem, variant)
 
@@ -158,7 +137,7 @@ def _write_answers(path: Path, key: Key) -> None:
         [
             *(copy.student.id, copy.student.name, copy.student.email, f"{copy.stem}.ipynb"),
             *copy.variant.parameters.values(),
-            *map(shown_answer, copy.variant.answers.values()),
+            *map(variants.shown_answer, copy.variant.answers.values()),
         ]
         for copy in key.copies
     ]
@@ -166,7 +145,7 @@ def _write_answers(path: Path, key: Key) -> None:
     write_csv(path, as_typed(rows, headings))
 
 
-def _progress(students: Collection[_Item], task: str) -> Iterable[_Item]:
+def _progress(students: Collection[Any], task: str) -> Iterable[Any]:
     return tqdm(students, task, unit="student", disable=len(students) < _MANY)
 
 
@@ -199,7 +178,6 @@ def assign(name: str, roster: Roster | None, seed: str | None, folder: Path) -> 
     key = _earlier_key(folder, name, seed, roster is None)
     earlier = len(key.copies)
     key, notices = _enrolled(key, roster)
-    blank = assignments.released(name, key.source)
     texts = {}
 
     def prepare(path: Path, notebook: Notebook, is_ours: bool) -> None:
@@ -210,9 +188,9 @@ def assign(name: str, roster: Roster | None, seed: str | None, folder: Path) -> 
 
     prepare(folder / SOLUTIONS, key.source, bool(earlier))
     for place, copy in enumerate(_progress(key.copies, "making notebooks")):
-        prepare(folder / STUDENTS / f"{copy.stem}.ipynb", handout(blank, copy), place < earlier)
+        prepare(folder / STUDENTS / f"{copy.stem}.ipynb", handout(key.blank, copy), place < earlier)
     if roster:
-        shared, text = folder / f"{name}.ipynb", assignments.as_text(class_notebook(name, key))
+        shared, text = folder / f"{name}.ipynb", assignments.as_text(for_class(key.blank, key))
         if not shared.exists() or shared.read_bytes() != text.encode("utf-8"):
             notices += [f"{shared} has changed; post it again"] if shared.exists() else []
             with outputs.publishing(folder, shared.name) as built:

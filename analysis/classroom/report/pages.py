@@ -14,7 +14,7 @@ from analysis.classroom.key import Key
 from analysis.classroom.report import markup, saved_marks
 from analysis.classroom.report.record import as_value
 from analysis.classroom.report.standing import WHOLE_FILE, Box, Standing
-from analysis.classroom.source_cells import shown_answer
+from analysis.classroom.variants import shown_answer
 from analysis.display.words import counted
 
 MARKING = "marking.html"
