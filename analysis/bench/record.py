@@ -10,6 +10,7 @@ from typing import Any
 
 from analysis.bench.stored_design import Stored
 from analysis.files.outputs import write_whole
+from analysis.files.stored import read_stored
 
 VERSION = 1
 #: With no vowel and no digit, five of these are no month, number or cell to a spreadsheet.
@@ -100,18 +101,15 @@ def save(path: Path, record: Record) -> None:
     write_whole(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def load(path: Path) -> Record:
-    """Read the file, and refuse one that is not just as `save` left it."""
-    damaged = ValueError(f"{path} is damaged, or was edited; put back a copy from before that")
-    try:
-        fields = json.loads(path.read_bytes())
-    except ValueError:
-        raise damaged from None
-    if not isinstance(fields, dict) or "version" not in fields:
-        raise damaged
-    if (version := fields.pop("version")) != VERSION:
-        raise ValueError(f"{path} has format {version!r}, which needs a later release of grouptest")
-    if fields.pop("checksum", None) != _seal(fields):
-        raise damaged
+def _checked(fields: dict[str, Any]) -> Record:
+    del fields["version"]
+    if fields.pop("checksum") != _seal(fields):
+        raise ValueError
     fields["entries"] = [Entry(**entry) for entry in fields["entries"]]
     return Record(**fields)
+
+
+def load(path: Path) -> Record:
+    """Read the file, and refuse one that is not just as `save` left it."""
+    what = "as grouptest left it; if it was edited, put back a copy from before that"
+    return read_stored(path, VERSION, what, _checked, version_at="version")

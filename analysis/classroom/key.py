@@ -16,11 +16,11 @@ from analysis.classroom.source_cells import (
     questions,
     role,
 )
-from analysis.classroom.stored import read_stored, rebuilt
 from analysis.classroom.student import Student
 from analysis.classroom.student_numbers import bare_id
 from analysis.classroom.variants import Variant
 from analysis.files.outputs import write_whole
+from analysis.files.stored import read_stored, rebuilt
 
 KEY = Path("teacher", "key.json")
 SELF_STUDY = Student("self-study", "Self-study")

@@ -18,7 +18,7 @@ from PIL import Image, ImageOps
 from analysis.classroom.collect.archives import File, clean
 from analysis.classroom.course_systems.systems import Origin, date_in, origin
 from analysis.classroom.source_cells import FORMAT, ID_CELL, syntax_of
-from analysis.classroom.stored import require_format
+from analysis.files.stored import require_format
 
 MAX_CELLS = 1_000
 MOST_PICTURES = 20

@@ -8,9 +8,9 @@ from pathlib import Path
 from analysis.classroom.collect.which_file import Work
 from analysis.classroom.findings import Kind, doubt
 from analysis.classroom.mark.marking import Marked
-from analysis.classroom.stored import read_stored, rebuilt
 from analysis.files.headers import quoted
 from analysis.files.outputs import write_whole
+from analysis.files.stored import read_stored, rebuilt
 
 #: It mirrors `Marked` and all that is in it, so a change to those classes needs a new format.
 MARKED_WORK, FORMAT = "marked-work.json", 1

@@ -26,12 +26,12 @@ from analysis.classroom.report.record import (
 )
 from analysis.classroom.report.saved_marks import most_points
 from analysis.classroom.report.standing import WHOLE_FILE, Box, Standing
-from analysis.classroom.stored import require_format
 from analysis.classroom.variants import digest
 from analysis.display.words import listed
 from analysis.files.export import as_typed, spreadsheet_text, write_csv
 from analysis.files.headers import quoted
 from analysis.files.sheets import Reading, Row, Sheet, read_sheet
+from analysis.files.stored import require_format
 
 WRITTEN, FORMAT = "written.csv", 3
 #: Only the rows of format 2 have a `page_time`.

@@ -11,9 +11,9 @@ from analysis.classroom.collect.archives import MAX_BYTES
 from analysis.classroom.key import Key
 from analysis.classroom.report import earlier_formats
 from analysis.classroom.report.record import FIELDS, FILE, MARK, Edit, as_value
-from analysis.classroom.stored import read_stored
 from analysis.classroom.variants import digest
 from analysis.files.outputs import write_whole
+from analysis.files.stored import read_stored
 
 RECORD, FORMAT = "record-of-marks.json", 2
 

@@ -9,8 +9,6 @@ from pathlib import Path
 from types import UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
-from nbformat import ValidationError
-
 _Content = TypeVar("_Content")
 _fields = cache(get_type_hints)
 
@@ -24,19 +22,21 @@ def require_format(version: object, what: str, latest: int) -> None:
         )
 
 
-def read_stored(path: Path, latest: int, what: str, build: Callable[[Any], _Content]) -> _Content:
+def read_stored(
+    path: Path, latest: int, what: str, build: Callable[[Any], _Content], version_at: str = "format"
+) -> _Content:
     """Return what `build` makes of a file. If that fails, the file is damaged."""
     damaged = ValueError(f"{path} is damaged, or is not {what}")
     try:
         stored = json.loads(path.read_bytes())
-        version = stored["format"]
+        version = stored[version_at]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise damaged from None
     require_format(version, str(path), latest)
     try:
         return build(stored)
-    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, ValidationError):
-        raise damaged from None
+    except Exception as error:  # Damage fails in many ways, also inside other libraries.
+        raise damaged from error
 
 
 def rebuilt(kind: Any, value: Any) -> Any:
