@@ -27,6 +27,8 @@ from analysis.notebooks.sources import Failure
 _START_SECONDS = 120
 # After this many added cells have hung or crashed, the other added cells are left out.
 _PATIENCE = 3
+_THREADS = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ENVIRONMENT = _THREADS | {"MPLBACKEND": "agg", "PYTHONHASHSEED": "0", "PYTHONUTF8": "1"}
 
 
 @dataclass(frozen=True)
@@ -73,91 +75,56 @@ class Setting:
     hidden_only: bool = False
 
 
-def _environment(folder: Path) -> dict[str, str]:
-    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    return {
-        **os.environ,
-        **threads,
-        "MPLBACKEND": "agg",
-        "IPYTHONDIR": str(folder / "ipython"),
-        "PYTHONHASHSEED": "0",
-        "PYTHONUTF8": "1",
-        # The worker starts in another folder, and must find the same package.
-        "PYTHONPATH": os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path),
-    }
-
-
-def _end(process: subprocess.Popen[bytes]) -> None:
-    if sys.platform != "win32":
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.kill()
-    process.wait()
-
-
-def _wait(process: subprocess.Popen[bytes], results: Path, timeout: float, stop: Event) -> bool:
-    """Wait while steps keep ending, and say whether one ran out of time."""
-    size, deadline = 0, time.monotonic() + _START_SECONDS
-    while process.poll() is None:
-        if stop.wait(0.02):
-            raise Failure("marking was stopped")
-        with suppress(OSError):
-            if (now := results.stat().st_size) > size:
-                size, deadline = now, time.monotonic() + timeout
-        if time.monotonic() > deadline:
-            return True
-    return False
-
-
-def _outcomes(lines: Sequence[bytes]) -> list[Outcome]:
-    outcomes = []
-    # A process that is killed may leave half a line.
-    with suppress(ValueError, TypeError):
-        for line in lines:
-            outcomes.append(Outcome(**json.loads(line)))
-    return outcomes
-
-
-def _task(steps: Sequence[Step], setting: Setting) -> dict[str, object]:
+def _job(steps: Sequence[Step], setting: Setting) -> str:
     """Describe a job for the worker. It imports matplotlib, which is slow, only if that is used."""
     texts = [step.text for step in steps] + list(setting.solutions if setting.lent else ())
     lean = [re.sub(r"(?m)^import matplotlib\.pyplot as plt$", "", text) for text in texts]
     texts = texts if any("plt" in text for text in lean) else lean
-    return {
-        "steps": [{"is_check": s.role is Role.CHECK, "text": texts.pop(0)} for s in steps],
-        "solutions": texts,
-        "parameters": setting.parameters,
-        "lent": setting.lent,
-        "hidden_only": setting.hidden_only,
-        "seconds": int(setting.timeout * len(steps)) + _START_SECONDS,
-    }
+    listed = [{"is_check": step.role is Role.CHECK, "text": texts.pop(0)} for step in steps]
+    return json.dumps(vars(setting) | {"steps": listed, "solutions": texts, "stop": None})
+
+
+def _work(folder: Path, seconds: float, stop: Event) -> None:
+    """Run the worker. It ends itself when a step takes too long, so `seconds` is a last resort."""
+    # The worker starts in another folder, and must find the same package.
+    path = os.pathsep.join(str(Path(entry).resolve()) for entry in sys.path)
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-m", f"{__package__}.worker", str(folder)],
+        cwd=folder / "work",
+        env=os.environ | _ENVIRONMENT | {"PYTHONPATH": path, "IPYTHONDIR": str(folder)},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+    deadline = time.monotonic() + seconds
+    try:
+        while process.poll() is None and time.monotonic() < deadline:
+            if stop.wait(0.02):
+                raise Failure("marking was stopped")
+    finally:
+        if sys.platform != "win32":
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
+        process.kill()
+        process.wait()
 
 
 def _attempt(steps: Sequence[Step], setting: Setting) -> tuple[list[Outcome], bool]:
     """Return the outcomes of the steps that ended, and whether the next ran out of time."""
     with tempfile.TemporaryDirectory(prefix="grouptest-mark-", ignore_cleanup_errors=True) as name:
-        folder = Path(name)
-        job, results, work = folder / "job.json", folder / "results.jsonl", folder / "work"
-        work.mkdir()
-        job.write_text(json.dumps(_task(steps, setting)), encoding="utf-8")
-        with results.open("w+b") as written:
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.worker", str(job), str(results)],
-                cwd=work,
-                env=_environment(folder),
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,
-            )
-            try:
-                late = _wait(process, results, setting.timeout, setting.stop)
-            finally:
-                _end(process)
-            lines = written.read().splitlines()
-    if not lines:
-        raise Failure(f"the process that runs submissions did not start: {process.args!r}")
-    return _outcomes(lines[1:])[: len(steps)], late
+        folder, outcomes = Path(name), []
+        (folder / "work").mkdir()
+        (folder / "job").write_text(_job(steps, setting), encoding="utf-8")
+        with (folder / "results").open("w+b") as results, (folder / "late").open("w+b") as late:
+            _work(folder, _START_SECONDS + setting.timeout * len(steps), setting.stop)
+            if not results.readline():
+                raise Failure("the process that runs submissions did not start")
+            # A process that is killed may leave half a line.
+            with suppress(ValueError, TypeError):
+                for line in results:
+                    outcomes.append(Outcome(**json.loads(line)))
+            return outcomes[: len(steps)], bool(late.read(1))
 
 
 def run(steps: Sequence[Step], setting: Setting) -> Outcomes:

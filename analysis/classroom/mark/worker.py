@@ -1,11 +1,12 @@
 """The process that runs one submission: ``python -m analysis.classroom.mark.worker``.
 
-It reads steps from a file and appends one line of JSON to another for each step that ends.
+In the folder that it is given, it reads `job` and adds a line of JSON to `results` for each step
+that ends. If a step runs out of time, it writes to `late` and exits.
 """
 
 import ast
-import builtins
 import codeop
+import faulthandler
 import json
 import os
 import random
@@ -15,18 +16,25 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from analysis.classroom.checks import CheckFailed
 from analysis.classroom.collect.archives import clean
 from analysis.classroom.mark.namespace import PackageUsed, Space, quotable, withhold_package
+from analysis.classroom.source_cells import syntax_of
 
 MAX_MEMORY = 2 * 2**30
 MAX_FILE = 100 * 2**20
 _LONGEST_MESSAGE = 600
 _CELL = "<cell"
+_OBSTACLES = {
+    ImportError: "needs another version of a package",
+    EOFError: "calls input()",
+    OSError: "needs a file or a connection that marking lacks",
+    MemoryError: "ran out of memory",
+}
 #: By the release of Python, what a line may look like that only that release can read.
 _NEW_SYNTAX = {
     (3, 12): r"""(?i)\b(r?f|fr)["'].*\{|^\s*type \w+.*=|^\s*(def|class) \w+\[""",
@@ -34,40 +42,19 @@ _NEW_SYNTAX = {
 }
 
 
-class NoInput(EOFError):
-    """Code asked for something to be typed."""
-
-
-def _no_input(*_: object) -> NoReturn:
-    raise NoInput("nobody can answer input() during marking")
-
-
-def _limit_resources(seconds: int) -> None:
+def _limit_resources() -> None:
     if sys.platform != "win32":
         import resource
 
-        # The limit on time ends an endless loop even if the marking process has been killed.
-        for kind, most in (
-            (resource.RLIMIT_DATA, MAX_MEMORY),
-            (resource.RLIMIT_FSIZE, MAX_FILE),
-            (resource.RLIMIT_CPU, seconds),
-            (resource.RLIMIT_CORE, 0),
-        ):
+        limits = {resource.RLIMIT_DATA: MAX_MEMORY, resource.RLIMIT_FSIZE: MAX_FILE}
+        for kind, most in (*limits.items(), (resource.RLIMIT_CORE, 0)):
             with suppress(ValueError, OSError):
                 resource.setrlimit(kind, (most, most))
 
 
-def _is_plain(text: str) -> bool:
-    try:
-        ast.parse(text)
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        return False
-    return not re.search("ipython", text, re.I)
-
-
 def _interpreter(texts: list[str]) -> tuple[dict[str, Any], Callable[[str], str]]:
     """Return a namespace, and what turns a cell into Python. IPython is slow to start."""
-    if all(map(_is_plain, texts)):
+    if all(syntax_of(text) is not None and "ipython" not in text.lower() for text in texts):
         return {"__name__": "__main__", "display": print}, str
     from IPython.core.interactiveshell import InteractiveShell
     from traitlets.config import Config
@@ -89,15 +76,7 @@ def _obstacle(error: BaseException) -> str:
         for (major, minor), pattern in _NEW_SYNTAX.items():
             if sys.version_info < (major, minor) and re.search(pattern, error.text or ""):
                 return f"may use syntax of Python {major}.{minor}, which is newer than the marker's"
-    for kind, words in (
-        (ImportError, "needs another version of a package"),
-        (NoInput, "calls input()"),
-        (OSError, "needs a file or a connection that marking lacks"),
-        (MemoryError, "ran out of memory"),
-    ):
-        if isinstance(error, kind):
-            return words
-    return ""
+    return next((words for kind, words in _OBSTACLES.items() if isinstance(error, kind)), "")
 
 
 @contextmanager
@@ -123,14 +102,13 @@ def _outcomes(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """Yield an empty result when all is ready, and then that of each step."""
     names, as_python = _interpreter([step["text"] for step in job["steps"]])
     withhold_package(names)
-    builtins.input = _no_input
     names.update(job["parameters"])
     space = Space(names, job["parameters"], job["solutions"])
     space.lend(job["lent"])
     # Marking again gives the same marks, even to code that draws without a seed.
     random.seed(0)
     np.random.seed(0)  # noqa: NPY002
-    _limit_resources(job["seconds"])
+    _limit_resources()
     # As in Jupyter, an import from __future__ holds for all that follows.
     compiled: Any = codeop.Compile()
     yield {}
@@ -151,15 +129,17 @@ def _outcomes(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
         yield result
 
 
-def main(job_file: Path, results_file: Path) -> None:
+def main(folder: Path) -> None:
     """Run the steps of a job."""
-    job = json.loads(job_file.read_text(encoding="utf-8"))
-    with results_file.open("a", encoding="utf-8", buffering=1) as results:
+    job = json.loads((folder / "job").read_bytes())
+    with (folder / "results").open("ab", 0) as results, (folder / "late").open("ab") as late:
         for result in _outcomes(job):
-            results.write(json.dumps(result) + "\n")
+            results.write(f"{json.dumps(result)}\n".encode())
+            # This ends even a loop that catches every error, and even if `grade` has been killed.
+            faulthandler.dump_traceback_later(job["timeout"], file=late, exit=True)
+        # A thread that a student started would keep the process alive.
+        os._exit(0)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), Path(sys.argv[2]))
-    # A thread that a student started would keep the process alive.
-    os._exit(0)
+    main(Path(sys.argv[1]))
