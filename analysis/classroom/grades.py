@@ -1,8 +1,7 @@
 """Mark a class, and write the grade sheet, the pages and what goes back to the course system."""
 
 import csv
-import shutil
-from collections.abc import Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -14,7 +13,7 @@ from tqdm import tqdm
 from analysis.classroom.collect.owners import sort_out
 from analysis.classroom.collect.which_file import Work, choose
 from analysis.classroom.course_systems import gradebook
-from analysis.classroom.course_systems.gradebook import Gradebook
+from analysis.classroom.course_systems.gradebook import UPLOAD
 from analysis.classroom.course_systems.roster import COLUMNS
 from analysis.classroom.key import Copy, Key, locate, read_key
 from analysis.classroom.mark import earlier_runs
@@ -45,7 +44,7 @@ class Graded:
     folder: Path
     rows: list[dict[str, object]]
     notices: list[str]
-    uploads: list[tuple[str, str]]
+    uploads: dict[str, str]
     system: str
 
 
@@ -53,8 +52,10 @@ def _page_name(copy: Copy) -> str:
     return f"{FEEDBACK}/{copy.stem}.html"
 
 
-def _collect(place: Path, key: Key, due: datetime | None) -> tuple[list[Work], list[str]]:
-    """Return every student's work, and notices."""
+def _collect(
+    place: Path, key: Key, due: datetime | None, late: Container[str] = ()
+) -> tuple[list[Work], list[str]]:
+    """Return every student's work, and notices. The gradebook calls some copies `late`."""
     owned, strays = sort_out(place, key)
     works = [
         choose(copy, files, key, lambda f: restore(f.cells, key).given) for copy, files in owned
@@ -66,70 +67,56 @@ def _collect(place: Path, key: Key, due: datetime | None) -> tuple[list[Work], l
     ]
     dates = [(work, work.submission.date) for work in works if work.submission]
     for work, date in dates:
-        work.late |= bool(due and date and date.replace(second=0) > due)
+        work.late |= work.copy.code in late or bool(due and date and date.replace(second=0) > due)
     if due and (undated := sum(date is None for _, date in dates)):
         notices.append(f"--due says nothing of {counted(undated, 'file')} with no date in the path")
     return works, notices
 
 
 def _mark_all(works: Sequence[Work], key: Key, timeout: float) -> list[Marked]:
-    stop = Event()
-    setting = Setting(timeout, stop, key.solutions)
+    setting = Setting(timeout, Event(), key.solutions)
     with ThreadPoolExecutor(WORKERS) as pool:
         try:
-            jobs = [pool.submit(mark, work, key, setting) for work in works]
-            for job in tqdm(as_completed(jobs), "marking", len(jobs), unit="student"):
-                job.result()
+            ended = as_completed([pool.submit(mark, work, key, setting) for work in works])
+            return [job.result() for job in tqdm(ended, "marking", len(works), unit="student")]
         finally:
-            stop.set()
+            setting.stop.set()
             pool.shutdown(cancel_futures=True)
-    return [job.result() for job in jobs]
 
 
-def _earlier_rows(folder: Path) -> dict[str, dict[str, str]]:
-    """Return the last run's grade sheet, by the name of the feedback page."""
+def _earlier_rows(folder: Path) -> list[dict[str, str]]:
+    """Return the last run's grade sheet."""
     if not (folder / GRADES).exists():
-        return {}
+        return []
     with (folder / GRADES).open(encoding="utf-8-sig", newline="") as file:
-        return {row["feedback"]: row for row in csv.DictReader(file)}
+        return list(csv.DictReader(file))
 
 
-def _refuse_to_forget(folder: Path, absent: Sequence[Copy]) -> None:
+def _refuse_to_forget(folder: Path, works: Iterable[Work]) -> None:
     """Refuse to count as missing someone whom an earlier release marked."""
-    rows = _earlier_rows(folder)
-    for copy in absent:
-        if rows.get(_page_name(copy), {}).get("submission"):
+    marked = {row["feedback"] for row in _earlier_rows(folder) if row["submission"]}
+    for work in works:
+        if not work.submission and _page_name(work.copy) in marked:
             raise ValueError(
-                f"{copy.student.label} has no file here, but is marked in {folder / GRADES} by a "
-                "release that kept no work; grade the whole download once before any late files, "
-                "or add --fresh to count everyone with no file as missing"
+                f"{work.copy.student.label} has no file here, but is marked in {folder / GRADES} "
+                "by a release that kept no work; grade the whole download once before any late "
+                "files, or add --fresh to count everyone with no file as missing"
             )
 
 
-def _keep_upload(folder: Path, built: Path, students: Sequence[Standing]) -> list[tuple[str, str]]:
+def _finals(rows: Iterable[Mapping[str, object]]) -> set[tuple[object, str]]:
+    return {(row["feedback"], str(row["total"])) for row in rows if row["status"] == "marked"}
+
+
+def _keep_upload(folder: Path, built: Path, rows: Iterable[Mapping[str, object]]) -> dict[str, str]:
     """Keep the marks that an earlier run wrote into a gradebook, if they all still hold."""
-    now = {
-        _page_name(s.result.work.copy): str(_number(s.total))
-        for s in students
-        if s.status == "marked"
-    }
-    before = {
-        page: row["total"]
-        for page, row in _earlier_rows(folder).items()
-        if row["status"] == "marked"
-    }
-    names = {
-        f"{gradebook.UPLOAD}/{path.name}" for path in folder.glob(f"{gradebook.UPLOAD}/*grades.*")
-    }
-    if not names or not before.items() <= now.items():
-        return []
+    names = {f"{UPLOAD}/{path.name}" for path in folder.glob(f"{UPLOAD}/*grades.*")}
+    if not names or not _finals(_earlier_rows(folder)) <= _finals(rows):
+        return {}
     names -= outputs.strangers(folder, GRADES).keys()
-    (built / gradebook.UPLOAD).mkdir(exist_ok=True)
     for name in names:
-        shutil.copyfile(folder / name, built / name)
-    return [
-        (name, "the marks of an earlier run; add --gradebook for any new ones") for name in names
-    ]
+        outputs.write_whole(built / name, (folder / name).read_bytes())
+    return dict.fromkeys(names, "the marks of an earlier run; add --gradebook for any new ones")
 
 
 def _number(points: float | None) -> float | None:
@@ -156,21 +143,16 @@ def _row(student: Standing) -> dict[str, object]:
     }
 
 
-def _publish(
-    built: Path, key: Key, students: Sequence[Standing], book: Gradebook | None
-) -> list[tuple[str, str]]:
-    """Write the pages and what goes back to the course system, and return the uploads."""
+def _publish(built: Path, key: Key, students: Sequence[Standing]) -> dict[str, str]:
+    """Write the pages, and pack the final ones for the course system. Return the uploads."""
     outputs.write_whole(built / pages.MARKING, pages.marking_page(key, students))
-    totals, final_pages = {}, {}
+    final_pages = {}
     for student in students:
         work, text = student.result.work, pages.feedback_page(key, student)
         outputs.write_whole(built / _page_name(work.copy), text)
-        if student.status == "marked":
-            totals[work.copy.code] = student.total
-            if work.submission and work.submission.origin:
-                final_pages[work.submission.origin] = text
-    uploads = [gradebook.write_marks(built, book, totals, students[0].out_of)] if book else []
-    return uploads + gradebook.pack_feedback(built, final_pages)
+        if student.status == "marked" and work.submission and work.submission.origin:
+            final_pages[work.submission.origin] = text
+    return gradebook.pack_feedback(built, final_pages)
 
 
 def _read_marks(
@@ -178,9 +160,11 @@ def _read_marks(
 ) -> tuple[dict[Path, set[Edit]], mark_sheet.Typed]:
     """Return the edits in each saved file and each copy of the sheet, and the sheet's own."""
     sheet = folder / mark_sheet.WRITTEN
-    paths = [*sorted(path for path in folder.glob("[!.~]*") if path.is_file()), *named]
-    copies = [path for path in paths if path != sheet and mark_sheet.is_copy(path)]
-    files = saved_marks.read_saved(folder, [path for path in named if path not in copies], key)
+    # Excel keeps a locked file, whose name starts with ~$, beside one that is open.
+    found = [p for p in sorted(folder.glob("[!.]*")) if p.is_file() and not p.match("~$*")]
+    copies = [path for path in (*found, *named) if path != sheet and mark_sheet.is_copy(path)]
+    saved = [path for path in (*filter(saved_marks.is_saved, found), *named) if path not in copies]
+    files = {path: saved_marks.read_saved(path, key) for path in saved}
     typed = mark_sheet.read_typed(sheet, key, reading, files.values())
     for path in copies:
         files[path] = mark_sheet.read_typed(path, key, reading, files.values()).edits
@@ -244,24 +228,25 @@ def grade(
     book, key = gradebook.read_gradebook(export, export_reading, key) if export else (None, key)
     # A slip in the marks is refused now, and they are read again later in case of a new save.
     _read_marks(folder, key, saved, reading)
-    works, notices = _collect(submissions, key, due)
+    works, notices = _collect(submissions, key, due, book.late() if book else ())
     if not any(work.submission for work in works):
         raise ValueError(f"no file in {submissions} belongs to a student in {key_file}")
     kept, about_kept = ({}, []) if fresh else earlier_runs.kept(folder, works)
-    absent = [work.copy for work in works if not work.submission and work.copy.code not in kept]
+    new = [work for work in works if work.copy.code not in kept]
     if not fresh:
-        _refuse_to_forget(folder, absent)
-    late = book.late() if book else set()
-    for work in works:
-        work.late |= work.copy.code in late and work.submission is not None
+        _refuse_to_forget(folder, new)
     folder.mkdir(parents=True, exist_ok=True)
-    marked = iter(_mark_all([work for work in works if work.copy.code not in kept], key, timeout))
-    results = [kept.get(work.copy.code) or next(marked) for work in works]
+    marked = kept | {result.work.copy.code: result for result in _mark_all(new, key, timeout)}
+    results = [marked[copy.code] for copy in key.copies]
     students, more = _with_peoples_marks(results, folder, key, saved, reading)
     rows = list(map(_row, students))
+    totals = {s.result.work.copy.code: s.total for s in students if s.status == "marked"}
     with outputs.publishing(folder, GRADES) as built:
-        uploads = _publish(built, key, students, book)
-        uploads += [] if book else _keep_upload(folder, built, students)
+        if book:
+            uploads = gradebook.write_marks(built, book, totals, students[0].out_of)
+        else:
+            uploads = _keep_upload(folder, built, rows)
+        uploads |= _publish(built, key, students)
         earlier_runs.write_results(built, results)
         write_csv(built / GRADES, as_typed(rows))
     origins = (work.submission.origin for work in works if work.submission)

@@ -67,7 +67,7 @@ def _next_steps(done: "Graded", has_export: bool) -> None:
     from analysis.display.words import counted, listed
 
     print(f"\nGrades: {done.folder / grades.GRADES}\nFeedback: {done.folder / grades.FEEDBACK}")
-    for name, advice in done.uploads:
+    for name, advice in done.uploads.items():
         print(f"Upload: {done.folder / name} has {advice}")
     statuses = Counter(str(row["status"]) for row in done.rows)
     del statuses["marked"]

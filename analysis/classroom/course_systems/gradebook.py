@@ -120,8 +120,8 @@ def read_gradebook(path: Path, reading: Reading, key: Key) -> tuple[Gradebook, K
 
 def write_marks(
     folder: Path, book: Gradebook, totals: Mapping[str, float], most: float
-) -> tuple[str, str]:
-    """Write the file to import, given the final totals. Return its name, and what it holds.
+) -> dict[str, str]:
+    """Write the file to import, given the final totals. Return what it holds, by its name.
 
     Every other student's cell stays as it was exported. Other assignments' columns are left out,
     so that an export which has gone stale cannot undo their marks.
@@ -160,23 +160,20 @@ def write_marks(
     write_whole(folder / name, text.getvalue(), encoding)
     how = f"out of {most:g}" if scale == 1 else f"scaled from {most:g} to {book.out_of} points"
     how += "" if book.out_of else ", which the column must be too"
-    return name, (
-        f"{counted(filled, 'final mark')} under {heading!r}, {how}. "
-        f"In {system.name}, use {system.import_at}"
-    )
+    marks = f"{counted(filled, 'final mark')} under {heading!r}, {how}"
+    return {name: f"{marks}. In {system.name}, use {system.import_at}"}
 
 
-def pack_feedback(folder: Path, pages: Mapping[Origin, str]) -> list[tuple[str, str]]:
+def pack_feedback(folder: Path, pages: Mapping[Origin, str]) -> dict[str, str]:
     """Zip pages under the names that their course system expects. Return as `write_marks` does."""
-    packs = []
-    for system in {found.system.name: found.system for found in pages}.values():
-        own = {found: page for found, page in pages.items() if found.system is system}
-        if system.feedback:
-            name = f"{UPLOAD}/{system.name.lower()}-feedback.zip"
-            (folder / UPLOAD).mkdir(exist_ok=True)
-            with zipfile.ZipFile(folder / name, "w", zipfile.ZIP_DEFLATED) as archive:
-                for found, page in own.items():
-                    archive.writestr(system.feedback.format(start=found.start), page)
-            pages_of = counted(len(own), "final feedback page")
-            packs.append((name, f"{pages_of}. In {system.name}, use {system.feedback_at}"))
+    packs = {}
+    for system in dict.fromkeys(found.system for found in pages if found.system.feedback):
+        own = {found.start: page for found, page in pages.items() if found.system is system}
+        name = f"{UPLOAD}/{system.name.lower()}-feedback.zip"
+        (folder / UPLOAD).mkdir(exist_ok=True)
+        with zipfile.ZipFile(folder / name, "w", zipfile.ZIP_DEFLATED) as archive:
+            for start, page in own.items():
+                archive.writestr(system.feedback.format(start=start), page)
+        pages_of = counted(len(own), "final feedback page")
+        packs[name] = f"{pages_of}. In {system.name}, use {system.feedback_at}"
     return packs

@@ -24,14 +24,10 @@ def write_results(folder: Path, results: Sequence[Marked]) -> None:
 
 def _read_results(folder: Path) -> dict[str, Marked]:
     """Return the stored results, if any, by the code of the copy."""
-    if not (folder / MARKED_WORK).exists():
+    path, what = folder / MARKED_WORK, "a file that grouptest grade wrote"
+    if not path.exists():
         return {}
-    results = read_stored(
-        folder / MARKED_WORK,
-        FORMAT,
-        "a file that grouptest grade wrote",
-        lambda s: rebuilt(list[Marked], s["results"]),
-    )
+    results = read_stored(path, FORMAT, what, lambda s: rebuilt(list[Marked], s["results"]))
     return {result.work.copy.code: result for result in results}
 
 

@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ def most_points(key: Key) -> dict[str, float]:
     return {question.name: question.points for question in key.questions} | {FILE: 0}
 
 
-def _is_saved(path: Path) -> bool:
+def is_saved(path: Path) -> bool:
     """Know a saved file by the class that it names, or if that is damaged by its first name."""
     if path.match("*-marks*.json"):
         return True
@@ -37,7 +38,7 @@ def _is_saved(path: Path) -> bool:
     return not data.startswith(b"<") and bool(re.search(rb'"class"\s*:\s*"[0-9a-f]{12}"', data))
 
 
-def _edits(stored: Any, key: Key) -> set[Edit] | None:
+def _edits(key: Key, stored: Any) -> set[Edit] | None:
     if stored["class"] != class_id(key):
         return None
     if stored["format"] == 1:
@@ -55,18 +56,12 @@ def _edits(stored: Any, key: Key) -> set[Edit] | None:
     return checked
 
 
-def read_saved(folder: Path, named: Sequence[Path], key: Key) -> dict[Path, set[Edit]]:
-    """Return the edits in each saved file of a folder, and in the `named` files."""
-    found = [path for path in sorted(folder.glob("[!.]*")) if path.is_file() and _is_saved(path)]
-    files = {}
-    for path in (*found, *named):
-        edits = read_stored(
-            path, FORMAT, "a file that the marking page saved", lambda s: _edits(s, key)
-        )
-        if edits is None:
-            raise ValueError(f"{path} holds marks for another class or assignment; move it away")
-        files[path] = edits
-    return files
+def read_saved(path: Path, key: Key) -> set[Edit]:
+    """Return the edits in a saved file."""
+    edits = read_stored(path, FORMAT, "a file that the marking page saved", partial(_edits, key))
+    if edits is None:
+        raise ValueError(f"{path} holds marks for another class or assignment; move it away")
+    return edits
 
 
 def write_record(folder: Path, edits: Collection[Edit], key: Key) -> None:
