@@ -80,6 +80,7 @@ def course(tmp_path_factory):
     habits = ["%matplotlib inline\n%time x = 1", "input()", "import sys; print(1, file=sys.stderr)"]
     insert(work["tinkerer"], "modified", *map(new_code_cell, habits))
     insert(work["tinkerer"], "handing-in", new_code_cell("prevalence, samples = 0.5, 1"))
+    insert(work["tinkerer"], "count", new_code_cell("import os\nos.fork()"))
     answer = cell(work["tinkerer"], "count-answer")
     answer.source = f"import analysis\nprint(analysis.entropy_bound(2, 0.1))\n{answer.source}"
 

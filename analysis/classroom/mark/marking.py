@@ -243,9 +243,8 @@ def mark(work: Work, key: Key, setting: Setting) -> Marked:
     """Mark a student's work."""
     if work.submission is None:
         zero = Score(0, findings=(note(Kind.BLANK, "Nothing was handed in."),))
-        return Marked(
-            work, [zero] * len(key.questions), [note(Kind.BLANK, "no submission was found")]
-        )
+        absent = note(Kind.BLANK, "no submission was found")
+        return Marked(work, [zero] * len(key.questions), [absent])
     if not work.submission.cells:
         return Marked(work, [Score(None)] * len(key.questions), work.findings)
     numbers = work.variant.lines | (work.seen.lines if work.seen else set())

@@ -131,9 +131,12 @@ def _outcomes(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
 
 def main(folder: Path) -> None:
     """Run the steps of a job."""
-    job = json.loads((folder / "job").read_bytes())
+    job, own_id = json.loads((folder / "job").read_bytes()), os.getpid()
     with (folder / "results").open("ab", 0) as results, (folder / "late").open("ab") as late:
         for result in _outcomes(job):
+            # After a fork, each step would be reported twice, and taken for the next.
+            if os.getpid() != own_id:
+                break
             results.write(f"{json.dumps(result)}\n".encode())
             # This ends even a loop that catches every error, and even if `grade` has been killed.
             faulthandler.dump_traceback_later(job["timeout"], file=late, exit=True)
