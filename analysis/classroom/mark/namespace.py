@@ -127,7 +127,7 @@ class Space:
             n for n, value in self.parameters.items() if plain(self.names.get(n, value)) != value
         ]
 
-    def check(self, text: str, records: list[tuple[Any, str]], hidden_only: bool = False) -> None:
+    def check(self, text: str, records: list[tuple[Any, str]]) -> None:
         """Run a check cell, and collect the value and the hint of each hidden check."""
 
         def record(value: object, hint: str) -> None:
@@ -135,5 +135,5 @@ class Space:
 
         # A student's variable called `sum` or `check` must not change what a check does.
         names = {n: _ordinary(v) for n, v in self.names.items() if n not in vars(builtins)}
-        ours = {"check": (lambda *_: None) if hidden_only else check, "record": record, "np": np}
+        ours = {"check": check, "record": record, "np": np}
         exec(compile(text, quotable("<check>", text), "exec"), names | self.parameters | ours)

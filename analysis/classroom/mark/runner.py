@@ -72,7 +72,6 @@ class Setting:
     parameters: dict[str, Any] = field(default_factory=dict)
     #: The names that are put back to ours after each statement.
     lent: Sequence[str] = ()
-    hidden_only: bool = False
 
 
 def _job(steps: Sequence[Step], setting: Setting) -> str:

@@ -80,8 +80,8 @@ class Trial:
     def beside_the_solution(self, question: Question) -> list[runner.Outcome]:
         """Return the hidden values of an answer, and of ours on the student's earlier answers."""
         ours = Step("", Role.CODE, "", question.solution)
-        check = self.checks[question.name]
-        return self._then([check, ours, check], replace(self.setting, hidden_only=True))
+        hidden = Step("", Role.CHECK, "", f"def check(*_): pass\n{question.check}")
+        return self._then([hidden, ours, hidden], self.setting)
 
     def helpers(self, question: Question) -> set[str]:
         """Return the student's own functions and variables that an answer is or rests on.

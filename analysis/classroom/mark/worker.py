@@ -116,7 +116,7 @@ def _outcomes(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
         result: dict[str, Any] = {"error": "", "records": [], "obstacles": []}
         with _noting(result):
             if step["is_check"]:
-                space.check(step["text"], result["records"], job["hidden_only"])
+                space.check(step["text"], result["records"])
             else:
                 text = as_python(step["text"])
                 name = quotable(f"{_CELL} {number}>", text)
