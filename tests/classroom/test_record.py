@@ -200,6 +200,7 @@ def test_a_copy_of_the_sheet_is_read_under_any_name(tmp_path):
     graded(tmp_path)
     first, *rest = read_csv(tmp_path / "written.csv")
     copy = [first | {"mark": "1", "comment": "From a copy"}, *rest]
+    copy = [{name.replace("_", " ").title(): text for name, text in row.items()} for row in copy]
     write_csv(tmp_path / "written (1).txt", copy, "utf-16", delimiter="\t")
     assert graded(tmp_path)["inference"] == ([1], ["From a copy"], [])
     type_in_sheet(tmp_path, mark="2")

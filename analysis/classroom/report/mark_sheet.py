@@ -125,7 +125,7 @@ def is_copy(path: Path) -> bool:
     """Know the sheet by a heading, whatever its name. Dropping zeros lets this match UTF-16."""
     with path.open("rb") as file:
         start = file.read(1_000).replace(b"\0", b"")
-    return b"edit_ids" in start and not start.startswith((b"{", b"<"))
+    return bool(re.search(rb"(?i)edit.?ids", start)) and not start.startswith((b"{", b"<"))
 
 
 def read_typed(path: Path, key: Key, reading: Reading, files: Collection[set[Edit]]) -> Typed:
