@@ -21,6 +21,7 @@ ID_CELL = """\
 # Type your student id, username or email address between the quotation marks.
 student_id = ""\
 """
+_HEADING = re.compile(r"(?m)^## \d+\. (.+?)( \([^(\n]*\))? *$")
 _MARKER = r" *#+ (BEGIN|END) SOLUTION\n?"
 # Marking has threads, and in Python 3.11 two that parse at once can raise a SystemError.
 _PARSING = Lock()
@@ -102,16 +103,19 @@ class Question:
 def questions(source: Notebook) -> list[Question]:
     """List the questions. Each has a numbered heading, one answer and at most one check cell."""
     found: list[Question] = []
-    parts: dict[str, Any] = {"title": "", "asked": ""}
+    parts: dict[str, Any] = {}
     for cell in source.cells:
         kind, text = role(cell), cell.source
-        if kind is Role.GIVEN and (heading := re.search(r"(?m)^## \d+\. (.+) \(.*", text)):
+        if kind is Role.GIVEN and (heading := _HEADING.search(text)):
             parts = {"title": heading[1], "heading_cell": cell.id, "asked": text[heading.end() :]}
         elif kind is Role.GIVEN and cell.cell_type == "markdown" and "solution" not in parts:
-            parts["asked"] += f"\n\n{text}"
+            parts["asked"] = f"{parts.get('asked', '')}\n\n{text}"
         if kind in (Role.CODE, Role.WRITTEN):
+            # A teacher's own question may lack its heading.
+            parts = {"title": "", "heading_cell": cell.id} | parts
             parts.update(answer_cell=cell.id, solution=re.sub(_MARKER, "", text))
         if kind in (Role.CHECK, Role.WRITTEN):
             parts.update(points=cell.metadata.nbgrader.points, written=kind is Role.WRITTEN)
             found.append(Question(cell.id, len(found) + 1, check=text, **parts))
+            parts = {}
     return found

@@ -69,6 +69,16 @@ def test_the_download_is_what_nbgrader_releases_and_holds_no_secret(name):
             assert not re.search(r"(?m)^\s*(return |my_\w+ =)", item.source)
 
 
+def test_a_question_with_a_short_heading_or_none_takes_nothing_from_the_one_before():
+    source = assignments.load("dorfman")
+    cell(source, "formula-question").source = "## 2. No points\n\nFirst."
+    cell(source, "simulation-question").source = "Second."
+    assert [(q.title, q.heading_cell, q.asked.strip()) for q in questions(source)[1:3]] == [
+        ("No points", "formula-question", "First."),
+        ("", "simulation-answer", "Second."),
+    ]
+
+
 def test_an_unpaired_marker_is_refused():
     source = assignments.load("dorfman")
     cell(source, "formula").source = cell(source, "formula").source.replace("END HIDDEN", "END")

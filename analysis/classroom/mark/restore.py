@@ -168,7 +168,7 @@ def _places(key: Key) -> dict[str, str]:
 def _sections(placed: _Placed, key: Key, numbers: str) -> tuple[list[Step], dict[str, _Section]]:
     """Return all that is to be run, and what stands under each question or else under ""."""
     solved, places = {cell.id: cell for cell in key.source.cells}, _places(key)
-    headings = {c: q.name for q in key.questions for c in (q.heading_cell, q.answer_cell) if c}
+    headings = {c: q.name for q in key.questions for c in (q.heading_cell, q.answer_cell, q.name)}
     sections, steps, under = defaultdict[str, _Section](_Section), [], ""
     for number, (name, theirs) in enumerate(placed):
         under, ours = headings.get(name, under), solved.get(name)
