@@ -45,7 +45,7 @@ EXPECTED = {
 UNMARKED = {
     "absentee": ("missing", "no submission"),
     "truncater": ("unreadable", "corrupt"),
-    "printer": ("unreadable", "it is a .pdf file, not a notebook; ask for the .ipynb"),
+    "printer": ("unreadable", "it is a PDF, not a notebook; ask for the .ipynb"),
     "time traveller": ("unreadable", "format '3'"),
     "muddler": ("unreadable", "a different assignment"),
 }

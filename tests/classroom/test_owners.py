@@ -179,11 +179,14 @@ def test_only_a_literal_is_an_id(value, typed):
 @pytest.mark.parametrize(
     ("name", "data", "words"),
     [
-        ("a.ipynb", b"%PDF-1.4", "corrupt, or is not a notebook"),
-        ("a.pdf", b"%PDF-1.4", "a .pdf file"),
-        ("a.ipynb.HTML", b"<p>", "a .html file"),
-        ("a.png", photo(), "a .png file"),
-        ("version 1.2", b"{", "corrupt"),
+        ("a.ipynb", b"%PDF-1.4", "a PDF"),
+        ("a.ipynb", b"<!DOCTYPE html>", "an HTML page"),
+        ("a.ipynb.HTML", b"<p>", "an HTML page"),
+        ("a.py", b"x = 1", "a Python script"),
+        ("a.tex", b"x", "a .tex file"),
+        ("a.png", photo(), "a picture,"),
+        ("a.jpg", b"\xff\xd8\xff\xe0xx", "a picture that cannot be read"),
+        ("a.ipynb.txt", b"{", "corrupt"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -10,6 +10,7 @@ import warnings
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
+from pathlib import PurePosixPath
 from typing import Any
 
 from PIL import Image, ImageOps
@@ -23,7 +24,14 @@ MAX_CELLS = 1_000
 MOST_PICTURES = 20
 _PICTURE_SIDE, _LONGEST_OUTPUT = 1_600, 4_000
 _INLINE = re.compile(r"data:image/[a-z]+;base64,([A-Za-z0-9+/=]+)")
-_CORRUPT = "it is corrupt, or is not a notebook"
+#: What a file is, by a pattern for its ending.
+_KINDS = {
+    "pdf": "a PDF",
+    "py": "a Python script",
+    "html?": "an HTML page",
+    "docx?": "a Word document",
+    "png|jpe?g|gif|webp|bmp|hei[cf]|tiff?": "a picture that cannot be read",
+}
 # A literal that Python refuses: its quotation marks are curly or unpaired, or zeros lead it.
 _MISTYPED = re.compile(r"""(?:["'“”‘’]+([^"'“”‘’]*?)["'“”‘’]*|(\d+))(?: +#.*)?""")
 
@@ -73,10 +81,9 @@ class Submission:
         return self.origin.date if self.origin else date_in(self.file)
 
 
-def picture(image: bytes | str) -> str:
-    """Turn bytes or base64 into a data URL, encoded afresh and small enough; or into nothing."""
+def picture(data: bytes) -> str:
+    """Return an image as a data URL, encoded afresh and no larger than a page needs; or nothing."""
     try:
-        data = base64.b64decode(image) if isinstance(image, str) else image
         with warnings.catch_warnings(action="ignore"):
             stored = Image.open(io.BytesIO(data), formats=("PNG", "JPEG", "GIF", "WEBP", "BMP"))
             stored.thumbnail((_PICTURE_SIDE, _PICTURE_SIDE))
@@ -116,10 +123,17 @@ def _cell(stored: dict[str, Any]) -> HandedCell:
         kind,
         text,
         tuple(i for i in ids if isinstance(i, str)),
-        tuple(filter(None, map(picture, images[:MOST_PICTURES]))),
+        tuple(filter(None, map(_decoded, images[:MOST_PICTURES]))),
         clean("".join(shown)[:_LONGEST_OUTPUT]),
         any(output.get("output_type") == "error" for output in outputs),
     )
+
+
+def _decoded(text: str) -> str:
+    try:
+        return picture(base64.b64decode(text))
+    except ValueError:
+        return ""
 
 
 def _literal(value: str) -> str:
@@ -133,10 +147,20 @@ def _literal(value: str) -> str:
     return ""
 
 
-def _instead(file: str) -> str:
-    """Say what a file is that holds no notebook."""
-    ending = re.search(r"\.(?!ipynb)[a-z]\w{0,4}$", file.lower())
-    return f"it is a {ending[0]} file, not a notebook" if ending else _CORRUPT
+def _instead(submission: Submission, data: bytes) -> str:
+    """Say what a file is that holds no notebook: by its content, and failing that its name."""
+    name = PurePosixPath(submission.file.lower())
+    ending = name.suffix[1:]
+    if data.startswith(b"%PDF-"):
+        ending = "pdf"
+    elif re.match(rb"\W*<(!doctype )?html", data[:100], re.I):
+        ending = "html"
+    kind = next((kind for ends, kind in _KINDS.items() if re.fullmatch(ends, ending)), "")
+    if submission.picture:
+        kind = "a picture"
+    elif not kind and ".ipynb" not in name.suffixes and re.fullmatch(r"[a-z]\w{0,4}", ending):
+        kind = f"a .{ending} file"
+    return f"it is {kind}, not a notebook" if kind else "it is corrupt, or is not a notebook"
 
 
 def _fill(submission: Submission, data: bytes, assignment: str) -> None:
@@ -149,7 +173,7 @@ def _fill(submission: Submission, data: bytes, assignment: str) -> None:
         cells = [_cell(cell) for cell in stored["cells"][:MAX_CELLS]]
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         submission.picture = picture(data)
-        raise ValueError(_instead(submission.file)) from None
+        raise ValueError(_instead(submission, data)) from None
     code = "\n".join(cell.text for cell in cells if cell.kind == "code")
     # A class notebook still asks for an id when its table has been typed over.
     asks = ID_CELL.partition("\n")[0] in code or any("student-id" in cell.ids for cell in cells)
