@@ -74,13 +74,18 @@ class Setting:
     lent: Sequence[str] = ()
 
 
-def _job(steps: Sequence[Step], setting: Setting) -> str:
+def _job(steps: Sequence[Step], setting: Setting) -> dict[str, object]:
     """Describe a job for the worker. It imports matplotlib, which is slow, only if that is used."""
     texts = [step.text for step in steps] + list(setting.solutions if setting.lent else ())
     lean = [re.sub(r"(?m)^import matplotlib\.pyplot as plt$", "", text) for text in texts]
     texts = texts if any("plt" in text for text in lean) else lean
-    listed = [{"is_check": step.role is Role.CHECK, "text": texts.pop(0)} for step in steps]
-    return json.dumps(vars(setting) | {"steps": listed, "solutions": texts, "stop": None})
+    return {
+        "steps": [{"is_check": s.role is Role.CHECK, "text": texts.pop(0)} for s in steps],
+        "solutions": texts,
+        "parameters": setting.parameters,
+        "lent": setting.lent,
+        "timeout": setting.timeout,
+    }
 
 
 def _work(folder: Path, seconds: float, stop: Event) -> None:
@@ -114,11 +119,11 @@ def _attempt(steps: Sequence[Step], setting: Setting) -> tuple[list[Outcome], bo
     with tempfile.TemporaryDirectory(prefix="grouptest-mark-", ignore_cleanup_errors=True) as name:
         folder, outcomes = Path(name), []
         (folder / "work").mkdir()
-        (folder / "job").write_text(_job(steps, setting), encoding="utf-8")
+        (folder / "job").write_text(json.dumps(_job(steps, setting)), encoding="utf-8")
         with (folder / "results").open("w+b") as results, (folder / "late").open("w+b") as late:
             _work(folder, _START_SECONDS + setting.timeout * len(steps), setting.stop)
             if not results.readline():
-                raise Failure("the process that runs submissions did not start")
+                raise Failure(f"the process that runs submissions did not start: {sys.executable}")
             # A process that is killed may leave half a line.
             with suppress(ValueError, TypeError):
                 for line in results:

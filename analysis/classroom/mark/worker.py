@@ -5,6 +5,7 @@ that ends. If a step runs out of time, it writes to `late` and exits.
 """
 
 import ast
+import builtins
 import codeop
 import faulthandler
 import json
@@ -16,7 +17,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -29,12 +30,6 @@ MAX_MEMORY = 2 * 2**30
 MAX_FILE = 100 * 2**20
 _LONGEST_MESSAGE = 600
 _CELL = "<cell"
-_OBSTACLES = {
-    ImportError: "needs another version of a package",
-    EOFError: "calls input()",
-    OSError: "needs a file or a connection that marking lacks",
-    MemoryError: "ran out of memory",
-}
 #: By the release of Python, what a line may look like that only that release can read.
 _NEW_SYNTAX = {
     (3, 12): r"""(?i)\b(r?f|fr)["'].*\{|^\s*type \w+.*=|^\s*(def|class) \w+\[""",
@@ -42,12 +37,23 @@ _NEW_SYNTAX = {
 }
 
 
+class NoInput(EOFError):
+    """Code asked for something to be typed."""
+
+
+def _no_input(*_: object) -> NoReturn:
+    raise NoInput("nobody can answer input() during marking")
+
+
 def _limit_resources() -> None:
     if sys.platform != "win32":
         import resource
 
-        limits = {resource.RLIMIT_DATA: MAX_MEMORY, resource.RLIMIT_FSIZE: MAX_FILE}
-        for kind, most in (*limits.items(), (resource.RLIMIT_CORE, 0)):
+        for kind, most in (
+            (resource.RLIMIT_DATA, MAX_MEMORY),
+            (resource.RLIMIT_FSIZE, MAX_FILE),
+            (resource.RLIMIT_CORE, 0),
+        ):
             with suppress(ValueError, OSError):
                 resource.setrlimit(kind, (most, most))
 
@@ -76,7 +82,15 @@ def _obstacle(error: BaseException) -> str:
         for (major, minor), pattern in _NEW_SYNTAX.items():
             if sys.version_info < (major, minor) and re.search(pattern, error.text or ""):
                 return f"may use syntax of Python {major}.{minor}, which is newer than the marker's"
-    return next((words for kind, words in _OBSTACLES.items() if isinstance(error, kind)), "")
+    for kind, words in (
+        (ImportError, "needs another version of a package"),
+        (NoInput, "calls input()"),
+        (OSError, "needs a file or a connection that marking lacks"),
+        (MemoryError, "ran out of memory"),
+    ):
+        if isinstance(error, kind):
+            return words
+    return ""
 
 
 @contextmanager
@@ -102,6 +116,7 @@ def _outcomes(job: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """Yield an empty result when all is ready, and then that of each step."""
     names, as_python = _interpreter([step["text"] for step in job["steps"]])
     withhold_package(names)
+    builtins.input = _no_input
     names.update(job["parameters"])
     space = Space(names, job["parameters"], job["solutions"])
     space.lend(job["lent"])
