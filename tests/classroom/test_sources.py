@@ -12,6 +12,9 @@ from nbgrader import preprocessors
 import analysis
 from analysis.classroom import assignments, check, variants
 from analysis.classroom.checks import CheckFailed, agree, plain
+from analysis.classroom.collect.submissions import HandedCell
+from analysis.classroom.key import Key
+from analysis.classroom.mark.restore import restore
 from analysis.classroom.source_cells import CODE_STUB, TEXT_STUB, Role, questions, role
 from analysis.notebooks.kernels import KERNEL, Manager, own_kernel
 from analysis.paper import ledger
@@ -77,6 +80,15 @@ def test_a_question_with_a_short_heading_or_none_takes_nothing_from_the_one_befo
         ("No points", "formula-question", "First."),
         ("", "simulation-answer", "Second."),
     ]
+
+
+@pytest.mark.parametrize(
+    ("comment", "kept"), [("YOUR HERE", ""), ("np", "np"), ("The mean is k", "The mean is k")]
+)
+def test_a_comment_is_the_students_unless_it_is_what_remains_of_one_of_ours(comment, kept):
+    key = Key("dorfman", "", assignments.load("dorfman"), [])
+    handed = [HandedCell("code", f"# {comment}\nx = 1", ("formula-answer",))]
+    assert restore(handed, key).elsewhere.text == kept
 
 
 def test_an_unpaired_marker_is_refused():

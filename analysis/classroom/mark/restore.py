@@ -6,7 +6,7 @@ What a student typed into one of the teacher's cells follows it, as a cell of th
 import ast
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from analysis.classroom.checks import PASSED
@@ -113,11 +113,23 @@ def _new_code(text: str, original: str) -> str:
     return "\n".join(s for s in theirs if s not in ours and not _OUR_STATEMENT.match(s))
 
 
+def _comments(text: str) -> list[str]:
+    found = _COMMENT.findall(text)
+    return "\n".join(line or block for line, block in found).strip().splitlines()
+
+
+def _is_part(line: str, whole: str) -> bool:
+    """Say whether a line is what remains of another when some of it is deleted."""
+    ours, theirs = (re.findall(r"\w+|[^\w\s.,:;]", text) for text in (whole, line))
+    rest = iter(ours)
+    return whole.startswith(line.strip()) or all(word in rest for word in theirs)
+
+
 def _remarks(code: HandedCell, handed_out: str) -> str:
-    """Return the comments in a cell that are the student's, and no part of one of ours."""
-    found = _COMMENT.findall(_new_lines(code.text, handed_out))
-    lines = "\n".join(line or block for line, block in found).splitlines()
-    return "\n".join(s for s in lines if not s.strip() or s.strip() not in handed_out).strip()
+    """Return the comments in a cell that are the student's, and not ours whole or shortened."""
+    given, lines = _comments(handed_out), _comments(_new_lines(code.text, handed_out))
+    own = (s for s in lines if not s.strip() or not any(_is_part(s, whole) for whole in given))
+    return "\n".join(own).strip()
 
 
 def _prose(cells: Sequence[HandedCell], remarks: Iterable[str] = ()) -> Answer:
@@ -194,9 +206,30 @@ def _sections(placed: _Placed, key: Key, numbers: str) -> tuple[list[Step], dict
     return steps, sections
 
 
+def _written(section: _Section, handed_out: str) -> Answer:
+    """Return a written answer. With no prose, the comments in its code are taken for it."""
+    prose = _prose(section.prose)
+    comments = "\n".join(_remarks(cell, handed_out) for cell in section.code).strip()
+    return Answer(prose.text or comments, prose.pictures, tuple(section.code))
+
+
+def _elsewhere(sections: Collection[_Section], handed_out: str) -> Answer:
+    remarks = [_remarks(cell, handed_out) for section in sections for cell in section.code]
+    return _prose([cell for section in sections for cell in section.prose], remarks)
+
+
+def _deleted(placed: _Placed, key: Key, answered: Collection[str]) -> list[str]:
+    """Name the code and the answers that are gone."""
+    # Some editors drop every cell's id, and then each answer is found by its place alone.
+    found = {question.answer_cell for question in key.questions if question.name in answered}
+    gone = [name for name, theirs in placed if theirs is None and name not in found]
+    places = _places(key)
+    return list(dict.fromkeys(places[name] for name in gone if name in places))
+
+
 def restore(handed: Sequence[HandedCell], key: Key, numbers: Iterable[str] = ()) -> Restored:
     """Merge the cells that were `handed` in with ours. `numbers` are the lines that we set."""
-    placed, blank = _placed(handed, key), [c for c in key.blank.cells if c.cell_type == "code"]
+    placed, blank = _placed(handed, key), key.blank.cells
     steps, sections = _sections(placed, key, "\n".join(numbers))
     handed_out = "\n".join([*(cell.source for cell in blank), ID_CELL, "# Your numbers"])
     untouched = {_bare(cell.source) for cell in blank if role(cell) is Role.CODE} | {""}
@@ -204,21 +237,13 @@ def restore(handed: Sequence[HandedCell], key: Key, numbers: Iterable[str] = ())
     done = Restored(steps)
     for question in key.questions:
         if question.written:
-            # With no prose under the question, the comments in the code there are taken for it.
-            section = sections.pop(question.name)
-            answer, code = _prose(section.prose), tuple(section.code)
-            comments = "\n".join(_remarks(cell, handed_out) for cell in code).strip()
-            done.answers[question.name] = Answer(answer.text or comments, answer.pictures, code)
+            done.answers[question.name] = _written(sections.pop(question.name), handed_out)
         else:
             under = sections[question.name].steps
             found = [step for step in own if step in under or binds(step.text, question.wanted)]
             done.answers[question.name] = Answer("\n\n".join(step.text for step in found).strip())
             done.versions[question.name] = found
-    remarks = [_remarks(cell, handed_out) for rest in sections.values() for cell in rest.code]
-    done.elsewhere = _prose([cell for rest in sections.values() for cell in rest.prose], remarks)
+    done.elsewhere = _elsewhere(sections.values(), handed_out)
     done.passed = {n for n, cell in placed if cell and PASSED in cell.output and not cell.raised}
-    # Some editors drop every cell's id, and then each answer is found by its place alone.
-    answered = {q.answer_cell for q in key.questions if q.name in done.given}
-    gone, places = [n for n, cell in placed if not cell and n not in answered], _places(key)
-    done.deleted = list(dict.fromkeys(places[name] for name in gone if name in places))
+    done.deleted = _deleted(placed, key, done.given)
     return done
