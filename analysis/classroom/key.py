@@ -105,10 +105,11 @@ def locate(given: Path) -> Path:
 
 def _key(stored: Any) -> Key:
     copies, source = rebuilt(list[Copy], stored["copies"]), parsed(json.dumps(stored["source"]))
-    checked = {question.name for question in questions(source) if not question.written}
+    key = Key(stored["assignment"], stored["seed"], source, copies)
+    checked = {question.name for question in key.questions if not question.written}
     if not copies or any(set(copy.variant.expected) != checked for copy in copies):
         raise ValueError
-    return Key(stored["assignment"], stored["seed"], source, copies)
+    return key
 
 
 def read_key(path: Path) -> Key:

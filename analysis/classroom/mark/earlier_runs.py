@@ -12,7 +12,7 @@ from analysis.files.headers import quoted
 from analysis.files.outputs import write_whole
 from analysis.files.stored import read_stored, rebuilt
 
-#: It mirrors `Marked` and all that is in it, so a change to those classes needs a new format.
+#: It mirrors `Marked` and all that is in it. To add or change a field there needs a new format.
 MARKED_WORK, FORMAT = "marked-work.json", 1
 
 

@@ -162,12 +162,11 @@ def batches(fields: Mapping[str, str], rows: str) -> dict[str, Any]:
         raise ValueError(f"First put right “{LABELS[next(iter(entry.errors))]}” in the form")
     all_designs = entry.given.pop("all_designs", False)
     lines, notices = pasted.batches(rows, entry.given)
-    planned = []
-    for line in lines:
-        case = Case.of(line.values)
+    planned, cases = [], [Case.of(line.values) for line in lines]
+    for line, case in zip(lines, cases, strict=True):
         planned += line_records(line, case, _compare(case, all_designs))
     summary = f"Planned {counted(len(lines), 'batch', 'batches')}, with a row for each design."
-    at_zero = any(Case.of(line.values).prevalence == 0 for line in lines)
+    at_zero = any(case.prevalence == 0 for case in cases)
     told = [summary, *notices, *([no_positives()] if at_zero else [])]
     return {"csv": tables.as_csv(planned), "notices": told}
 
